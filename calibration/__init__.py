@@ -1,0 +1,1 @@
+"""Sensor curves. Knows no instrument. Every module here is private."""

@@ -1,0 +1,35 @@
+"""What one input of an instrument gave in one scan."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Status(IntEnum):
+    """Why a reading is, or is not, a number. Sessions store these codes: never renumber them."""
+
+    OK = 0
+    OPEN = 1
+    OVER_RANGE = 2
+    STALE = 3
+    OFFLINE = 4
+    FAULT = 5
+    OUT_OF_RANGE = 6
+    NOT_RECORDED = 7
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+class Reading(NamedTuple):
+    value: float
+    status: Status = Status.OK
+
+    @classmethod
+    def bad(cls, status: Status) -> "Reading":
+        return cls(math.nan, status)
+
+    @classmethod
+    def of(cls, value: float) -> "Reading":
+        return cls(value) if math.isfinite(value) else cls.bad(Status.FAULT)

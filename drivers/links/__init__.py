@@ -1,0 +1,1 @@
+"""Connections that drivers talk through."""

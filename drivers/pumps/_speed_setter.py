@@ -1,0 +1,61 @@
+"""A pump whose speed follows one Modbus holding register. Its set-point is in per cent."""
+
+from collections.abc import Sequence
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from drivers._instrument import Actuator, Input, InstrumentError, require_input
+from drivers._reading import Reading
+from drivers.links._modbus import ModbusLink, ModbusSettings, Register
+
+
+class SpeedSetterSettings(ModbusSettings):
+    output_unit = "%"
+
+    driver: Literal["modbus-speed-setter"]
+    speed_register: Register
+    counts_stopped: int = Field(0, ge=0, le=65535)
+    counts_full: int = Field(ge=0, le=65535)
+
+    @model_validator(mode="after")
+    def _has_a_span(self) -> Self:
+        if self.counts_full <= self.counts_stopped:
+            raise ValueError("counts_full must be above counts_stopped")
+        return self
+
+    def check_input(self, source: Input) -> None:
+        require_input(source, {})
+
+    def build(self, inputs: Sequence[Input]) -> "SpeedSetter":
+        return SpeedSetter(self)
+
+
+class SpeedSetter(Actuator):
+    def __init__(self, settings: SpeedSetterSettings) -> None:
+        self._settings = settings
+        self._link = ModbusLink(settings)
+        self._span = settings.counts_full - settings.counts_stopped
+
+    def open(self) -> str:
+        self._link.open()
+        self._read_back()
+        return f"Modbus device {self._settings.device_id}"
+
+    def read(self) -> list[Reading]:
+        self._read_back()
+        return []
+
+    def set(self, value: float) -> None:
+        counts = self._settings.counts_stopped + round(value / 100 * self._span)
+        self._link.write(self._settings.speed_register, counts)
+        if (held := self._read_back()) != counts:
+            raise InstrumentError(f"wrote {counts} but the register holds {held}")
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _read_back(self) -> int:
+        (counts,) = self._link.read(self._settings.speed_register, 1)
+        self.setpoint = max(0.0, 100 * (counts - self._settings.counts_stopped) / self._span)
+        return counts

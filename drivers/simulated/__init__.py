@@ -1,0 +1,1 @@
+"""Emulators that answer the real drivers on loopback."""

@@ -1,0 +1,71 @@
+"""A SCPI DC supply that feeds a resistive heater. Its set-point is in watts."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+from pydantic import Field
+
+from drivers._instrument import Actuator, Input, InstrumentError, require_input
+from drivers._reading import Reading
+from drivers.links._scpi import check_error_queue, parse_number, parse_reading
+from drivers.links._visa import VisaLink, VisaSettings
+
+_QUERIES = {"voltage": "MEAS:VOLT?", "current": "MEAS:CURR?"}
+_CURRENT_HEADROOM = 1.1  # keeps the supply regulating voltage when the heater is cold
+
+
+class SupplySettings(VisaSettings):
+    output_unit = "W"
+
+    driver: Literal["scpi-supply"]
+    load_ohm: float = Field(gt=0)
+
+    def check_input(self, source: Input) -> None:
+        require_input(source, {"voltage": "V", "current": "A"})
+
+    def build(self, inputs: Sequence[Input]) -> "Supply":
+        return Supply(VisaLink(self), inputs, self.load_ohm)
+
+
+class Supply(Actuator):
+    def __init__(self, link: VisaLink, inputs: Sequence[Input], load_ohm: float) -> None:
+        self._link = link
+        self._inputs = inputs
+        self._load_ohm = load_ohm
+
+    def open(self) -> str:
+        self._link.open()
+        identity = self._link.query("*IDN?")
+        # Whatever was left on, by a crash or a lost link, goes off and stays off.
+        self._switch(on=False)
+        self.setpoint = 0.0
+        return identity
+
+    def read(self) -> list[Reading]:
+        readings = [parse_reading(self._link.query(_QUERIES[name])) for name, _ in self._inputs]
+        if self._is_on() != bool(self.setpoint):
+            raise InstrumentError("its output was switched at the panel or by its own protection")
+        return readings
+
+    def set(self, value: float) -> None:
+        if value > 0:
+            volts = math.sqrt(value * self._load_ohm)
+            self._link.write("*CLS")
+            self._link.write(f"CURR {_CURRENT_HEADROOM * volts / self._load_ohm:.4f}")
+            self._link.write(f"VOLT {volts:.4f}")
+            # A refused level leaves the old one in force, so check before switching on.
+            check_error_queue(self._link, f"{volts:.1f} V")
+        self._switch(on=value > 0)
+        self.setpoint = value
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _switch(self, *, on: bool) -> None:
+        self._link.write(f"OUTP {int(on)}")
+        if self._is_on() != on:
+            raise InstrumentError(f"the output did not switch {'on' if on else 'off'}")
+
+    def _is_on(self) -> bool:
+        return parse_number(self._link.query("OUTP?")) != 0

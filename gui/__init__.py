@@ -1,0 +1,1 @@
+"""The window. Shows things and sends commands. Every module here is private."""

@@ -1,0 +1,1 @@
+"""The engine, the physics and the commands. Every module here is private."""

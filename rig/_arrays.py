@@ -1,0 +1,22 @@
+"""Array types, and the step from NaN, which arrays use for no value, to None."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Statuses = NDArray[np.uint8]
+
+
+def value_or_none(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
+
+
+def valid_mean(values: Array, axis: int = 0) -> Array:
+    """The mean of the values that are not NaN; NaN, and no warning, where there is none."""
+    valid = np.isfinite(values)
+    count = valid.sum(axis=axis)
+    mean: Array = np.where(valid, values, 0).sum(axis=axis) / np.where(count, count, np.nan)
+    return mean

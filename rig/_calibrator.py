@@ -1,0 +1,50 @@
+"""From raw signals to channel values, for one scan or a day of them."""
+
+import numpy as np
+
+from calibration._curves import CurveBank
+from drivers._reading import Status
+from rig._arrays import Array, Statuses
+from rig._units import UNITS
+from rig.definition._rig import Rig
+
+
+class Calibrator:
+    """Its output holds the measured channels, in the order of the scan, and then the products."""
+
+    def __init__(self, rig: Rig) -> None:
+        fitted, measured = rig.fitted, rig.measured
+        self.names = [*measured, *(name for name in fitted if name not in measured)]
+        self.units = [fitted[name].unit for name in self.names]
+        self._curves = CurveBank([channel.curve() for channel in measured.values()])
+        self._scales = [UNITS[unit].scale for unit in self.units]
+        self._products = [
+            (column, [self.names.index(factor) for factor in factors], fitted[name].range)
+            for column, name in enumerate(self.names)
+            if (factors := fitted[name].product)
+        ]
+
+    def apply(self, raw: Array, raw_statuses: Statuses) -> tuple[Array, Statuses]:
+        """Values and statuses, a row per scan. A value is NaN exactly when its status is bad."""
+        values = np.empty((len(raw), len(self.names)))
+        statuses = np.empty(values.shape, np.uint8)
+        measured = slice(raw.shape[1])
+        usable = (raw_statuses == 0) & self._curves.covers(raw)
+        values[:, measured] = self._curves.values(np.where(usable, raw, np.nan))
+        statuses[:, measured] = _first_fault(raw_statuses, usable)
+        for column, (volts, amps), (low, high) in self._products:
+            scale = self._scales[volts] * self._scales[amps] / self._scales[column]
+            product = values[:, volts] * values[:, amps] * scale
+            usable = (product >= low) & (product <= high)
+            values[:, column] = np.where(usable, product, np.nan)
+            inherited = np.where(statuses[:, volts], statuses[:, volts], statuses[:, amps])
+            statuses[:, column] = _first_fault(inherited, usable)
+        return values, statuses
+
+    def faults(self, statuses: Statuses) -> dict[str, str]:
+        """What is wrong with each bad channel of one scan."""
+        return {self.names[i]: Status(int(statuses[i])).label for i in np.flatnonzero(statuses)}
+
+
+def _first_fault(statuses: Statuses, usable: np.ndarray) -> Statuses:
+    return np.where(usable | (statuses != 0), statuses, np.uint8(Status.OUT_OF_RANGE))

@@ -1,0 +1,67 @@
+"""Everything after the raw scan. A live run and a replay both go through it."""
+
+import numpy as np
+
+from rig._arrays import Array, valid_mean, value_or_none
+from rig._calibrator import Calibrator
+from rig._records import Point, Span
+from rig._units import UNITS
+from rig.definition._reader import RigFile
+from rig.reduction._kinds import reducer_for_file
+from rig.reduction._results import Results
+
+_LEAST_VALID_SHARE = 0.9  # of a point's scans; with fewer, the channel has no value
+_TOTALISER_TOLERANCE = 0.02  # beyond this it has been reset, or its unit is wrong
+
+
+class Pipeline:
+    def __init__(self, rig_file: RigFile) -> None:
+        self.rig = rig_file.rig
+        self.calibrator = Calibrator(self.rig)
+        self._reducer = reducer_for_file(rig_file)
+        names = self.calibrator.names
+        self._scale = np.array([UNITS[unit].scale for unit in self.calibrator.units])
+        self._offset = np.array([UNITS[unit].offset for unit in self.calibrator.units])
+        self._fitted = np.array([name in names for name in self._reducer.channels])
+        self._used = [names.index(name) for name in self._reducer.channels if name in names]
+
+    def reduce(self, values: Array) -> Results:
+        """`values` are calibrated scans, a row each."""
+        readings = np.full((len(values), len(self._fitted)), np.nan)
+        readings[:, self._fitted] = (values * self._scale + self._offset)[:, self._used]
+        return self._reducer.reduce(readings)
+
+    def point(self, span: Span, elapsed: Array, values: Array) -> Point:
+        """Average the calibrated scans of a span, and reduce the averages."""
+        names = self.calibrator.names
+        valid_share = np.isfinite(values).mean(axis=0)
+        means = np.where(valid_share >= _LEAST_VALID_SHARE, valid_mean(values), np.nan)
+        flags = [] if span.steady else ["not steady"]
+        if gaps := [names[i] for i in self._used if _LEAST_VALID_SHARE <= valid_share[i] < 1]:
+            flags.append(f"gaps in {', '.join(gaps) if len(gaps) < 4 else f'{len(gaps)} channels'}")
+        for name, channel in self.rig.fitted.items():
+            flow = names.index(name)
+            if channel.totaliser and means[flow] > 0:
+                total = names.index(channel.totaliser)
+                rate = _rate(elapsed, values[:, total]) * self._scale[total] / self._scale[flow]
+                if abs(rate - means[flow]) <= _TOTALISER_TOLERANCE * means[flow]:
+                    means[flow] = rate
+                else:
+                    flags.append(f"{channel.totaliser} does not match {name}, so its mean is used")
+        return Point(
+            span=span,
+            start=float(elapsed[0]),
+            end=float(elapsed[-1]),
+            fluid=self.rig.fluid,
+            tube=self.rig.tube,
+            readings=dict(zip(names, map(value_or_none, means), strict=True)),
+            sections=self.reduce(means[None]).sections(0, flags),
+        )
+
+
+def _rate(elapsed: Array, total: Array) -> float:
+    valid = np.flatnonzero(np.isfinite(total))
+    if len(valid) < max(2, _LEAST_VALID_SHARE * len(total)):
+        return np.nan
+    first, last = valid[0], valid[-1]
+    return float((total[last] - total[first]) / (elapsed[last] - elapsed[first]))

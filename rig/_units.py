@@ -1,0 +1,56 @@
+"""The units that files may use, and their relation to SI.
+
+A closed list, because a general parser takes the C of a lab's log for a coulomb.
+"""
+
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    quantity: str
+    scale: float
+    offset: float = 0.0
+
+
+UNITS = {
+    "degC": Unit("temperature", 1, 273.15),
+    "K": Unit("temperature", 1),
+    "degF": Unit("temperature", 5 / 9, 459.67 * 5 / 9),
+    "Pa": Unit("pressure", 1),
+    "kPa": Unit("pressure", 1e3),
+    "MPa": Unit("pressure", 1e6),
+    "mbar": Unit("pressure", 1e2),
+    "bar": Unit("pressure", 1e5),
+    "psi": Unit("pressure", 6894.757293168361),
+    "kg/s": Unit("mass flow", 1),
+    "kg/min": Unit("mass flow", 1 / 60),
+    "kg/h": Unit("mass flow", 1 / 3600),
+    "g/s": Unit("mass flow", 1e-3),
+    "kg": Unit("mass", 1),
+    "g": Unit("mass", 1e-3),
+    "W": Unit("power", 1),
+    "kW": Unit("power", 1e3),
+    "V": Unit("voltage", 1),
+    "mV": Unit("voltage", 1e-3),
+    "A": Unit("current", 1),
+    "mA": Unit("current", 1e-3),
+    "ohm": Unit("resistance", 1),
+    "s": Unit("time", 1),
+    "ms": Unit("time", 1e-3),
+    "min": Unit("time", 60),
+    "h": Unit("time", 3600),
+}
+
+_SPELLINGS = {
+    **{name.lower(): name for name in UNITS},
+    **dict.fromkeys(("c", "°c", "ºc", "℃", "deg c"), "degC"),
+    **dict.fromkeys(("f", "°f", "deg f"), "degF"),
+    "kg/hr": "kg/h",
+    "sec": "s",
+    "psia": "psi",
+}
+
+
+def standard_spelling(unit: str) -> str:
+    """The name in `UNITS` for a unit as a log spells it; an unknown unit comes back as it is."""
+    return _SPELLINGS.get(unit.strip().lower(), unit.strip())

@@ -1,0 +1,111 @@
+"""The tables that the commands give."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from drivers._reading import Status
+from rig._arrays import valid_mean
+from rig._calibrator import Calibrator
+from rig._records import Column, Point, Section
+from rig._trace import Trace
+from rig.logs._output import Cell, header
+from rig.session._reader import Session
+
+_SCANS_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True)
+class Listing:
+    headers: list[str]
+    rows: Iterable[Sequence[Cell]]
+    brief: list[str] | None = None
+    """The headers worth a terminal's width. None gives CSV even on a terminal."""
+
+
+def reduced_listing(
+    columns: Sequence[Column],
+    points: Iterable[tuple[str, str, str, list[Section]]],
+    extras: dict[str, list[Cell]] | None = None,
+) -> Listing:
+    """A row per subsection. Each point is its label, fluid, tube and subsections."""
+    extras = extras or {}
+    results = [column.header for column in columns]
+    rows = [
+        [
+            label,
+            number,
+            *map(section.values.get, results),
+            fluid,
+            tube,
+            "; ".join(section.flags),
+            *(cells[index] for cells in extras.values()),
+        ]
+        for index, (label, fluid, tube, sections) in enumerate(points)
+        for number, section in enumerate(sections, 1)
+    ]
+    brief = ["point", "section", *(column.header for column in columns if column.main), "flags"]
+    return Listing(["point", "section", *results, "fluid", "tube", "flags", *extras], rows, brief)
+
+
+def points_listing(session: Session, columns: Sequence[Column], points: list[Point]) -> Listing:
+    return reduced_listing(
+        columns,
+        [(str(point.span.number), point.fluid, point.tube, point.sections) for point in points],
+        {
+            "steady": ["yes" if point.span.steady else "no" for point in points],
+            "logged": ["automatic" if point.span.automatic else "on demand" for point in points],
+            "time": [_stamp(session.scans(point.span.last_scan, 1).utc[0]) for point in points],
+            "start [s]": [point.start for point in points],
+            "end [s]": [point.end for point in points],
+            "source": [_source(session)] * len(points),
+        },
+    )
+
+
+def intervals_listing(trace: Trace, gated: list[int], intervals: list[tuple[int, int]]) -> Listing:
+    order = [*gated, *(column for column in range(len(trace.names)) if column not in gated)]
+    headers = ["start [s]", "end [s]", *(header(trace.names[c], trace.units[c]) for c in order)]
+    rows = [
+        [
+            round(trace.elapsed[first], 3),
+            round(trace.elapsed[last], 3),
+            *valid_mean(trace.values[first : last + 1, order]).tolist(),
+        ]
+        for first, last in intervals
+    ]
+    return Listing(headers, rows, headers[: 2 + len(gated)])
+
+
+def scans_listing(session: Session, *, raw: bool) -> Listing:
+    calibrator = Calibrator(session.rig_file.rig)
+    channels = session.signals if raw else dict(zip(calibrator.names, calibrator.units, strict=True))
+
+    def rows() -> Iterator[list[Cell]]:
+        done = 0
+        while len((scans := session.scans(done, _SCANS_AT_ONCE)).elapsed):
+            done += len(scans.elapsed)
+            values, statuses = scans.signals, scans.statuses
+            if not raw:
+                values, statuses = calibrator.apply(values, statuses)
+            for row, (utc, elapsed) in enumerate(zip(scans.utc, scans.elapsed, strict=True)):
+                faults = calibrator.faults(statuses[row])
+                status = "; ".join(f"{name}: {fault}" for name, fault in faults.items())
+                cells = [*values[row].tolist(), status or Status.OK.label, _source(session)]
+                yield [_stamp(utc), round(elapsed, 3), *cells]
+
+    names = [header(name, unit) for name, unit in channels.items()]
+    return Listing(["time", "elapsed [s]", *names, "status", "source"], rows())
+
+
+def events_listing(session: Session) -> Listing:
+    headers = ["elapsed [s]", "kind", "text"]
+    return Listing(headers, [[round(e.elapsed, 3), e.kind, e.text] for e in session.events()], headers)
+
+
+def _stamp(utc: float) -> str:
+    return datetime.fromtimestamp(utc, UTC).isoformat(timespec="milliseconds")
+
+
+def _source(session: Session) -> str:
+    return "simulated" if session.simulated else "measured"

@@ -1,0 +1,36 @@
+"""What a client and the engine say to each other: one line of JSON each way."""
+
+from pathlib import Path
+from typing import Literal
+
+from rig._records import Record, Snapshot
+
+LONGEST_REQUEST = 4096  # bytes
+
+
+class Command(Record):
+    action: Literal["status", "set", "heater_off", "log_point", "stop"]
+    output: str = ""
+    value: float = 0.0
+
+
+class Request(Record):
+    token: str
+    command: Command
+
+
+class Reply(Record):
+    error: str | None = None
+    text: str = ""
+    snapshot: Snapshot | None = None
+
+
+class Contact(Record):
+    """How to reach a running engine. It lies beside the session while the engine runs."""
+
+    port: int
+    token: str
+
+
+def contact_path(session: Path) -> Path:
+    return session.with_name(f"{session.name}.control")

@@ -1,0 +1,89 @@
+"""When scans are due, and what time it is on the rig."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+
+class Clock(NamedTuple):
+    monotonic: Callable[[], float] = time.monotonic
+    utc: Callable[[], float] = time.time
+
+
+class Tick(NamedTuple):
+    elapsed: float
+    utc: float
+    missed: int
+    """Scans that fell due and passed before this one."""
+
+
+class Schedule(Protocol):
+    @property
+    def patience(self) -> float:
+        """Real seconds for which a scan waits for an instrument."""
+
+    def until_due(self) -> float:
+        """Real seconds until the next scan."""
+
+    def tick(self) -> Tick:
+        """Begin the scan that is due."""
+
+    def scanned(self) -> None:
+        """Every instrument has answered, or has been given up on."""
+
+
+class RealSchedule:
+    """Scan n is due n intervals after the first, so lateness never adds up."""
+
+    def __init__(self, interval: float, clock: Clock) -> None:
+        self.patience = 0.9 * interval
+        self._interval = interval
+        self._clock = clock
+        self._start: float | None = None
+        self._slot = 0
+
+    def until_due(self) -> float:
+        if self._start is None:
+            return 0.0
+        return self._start + self._slot * self._interval - self._clock.monotonic()
+
+    def tick(self) -> Tick:
+        now = self._clock.monotonic()
+        if self._start is None:
+            self._start = now
+        elapsed = now - self._start
+        missed = max(0, math.floor(elapsed / self._interval) - self._slot)
+        self._slot += missed + 1
+        return Tick(elapsed, self._clock.utc(), missed)
+
+    def scanned(self) -> None:
+        pass
+
+
+class SimulatedSchedule:
+    """Rig time moves one interval per scan, so a slow PC changes the pace and not the result."""
+
+    patience = 10.0
+
+    def __init__(
+        self, interval: float, clock: Clock, speed: float, advance: Callable[[float], None]
+    ) -> None:
+        self._interval = interval
+        self._clock = clock
+        self._pace = RealSchedule(interval / speed, clock)
+        self._advance = advance
+        self._start_utc = clock.utc()
+        self._scans = 0
+
+    def until_due(self) -> float:
+        return self._pace.until_due()
+
+    def tick(self) -> Tick:
+        self._pace.tick()
+        elapsed = self._scans * self._interval
+        self._scans += 1
+        return Tick(elapsed, self._start_utc + elapsed, 0)
+
+    def scanned(self) -> None:
+        self._advance(self._interval)

@@ -1,0 +1,130 @@
+"""Checks across the tables of a rig file. Each problem starts with the key at fault."""
+
+from collections.abc import Iterator, Mapping
+
+from rig._errors import suggest
+from rig._units import UNITS
+from rig.definition._channel import Channel
+from rig.definition._rig import Rig
+
+_ROLE_UNITS = {"heater": "W", "pump": "%", "water": "degC", "cooler": "degC"}
+
+
+def find_problem(rig: Rig) -> str | None:
+    if rig.tube not in rig.tubes:
+        return _unknown("tube", "tube", rig.tube, rig.tubes)
+    for check in (_channels, _test_section, _outputs, _interlocks, _steady):
+        for problem in check(rig):
+            return problem
+    return None
+
+
+def _unknown(key: str, what: str, name: str, known: Mapping[str, object]) -> str:
+    return f"{key}: there is no {what} {name!r}; {suggest(name, known)}"
+
+
+def _measures(key: str, name: str, quantity: str, channels: Mapping[str, Channel]) -> Iterator[str]:
+    if name not in channels:
+        yield _unknown(key, "channel", name, channels)
+    elif UNITS[channels[name].unit].quantity != quantity:
+        yield f"{key}: needs a {quantity}, but {name} is in {channels[name].unit}"
+
+
+def _channels(rig: Rig) -> Iterator[str]:
+    for tube_name, tube in rig.tubes.items():
+        fitted = rig.channels | tube.channels
+        measured = {name: channel for name, channel in fitted.items() if not channel.product}
+        readers: dict[tuple[str, str], str] = {}
+        for name, channel in fitted.items():
+            key = f"channels.{name}"
+            if name in tube.channels:
+                key = f"tubes.{tube_name}.{key}"
+                if name in rig.channels:
+                    yield f"{key}: the name is already used under [channels]"
+            if channel.totaliser:
+                yield from _measures(key, name, "mass flow", fitted)
+                yield from _measures(f"{key}.totaliser", channel.totaliser, "mass", fitted)
+            if channel.product:
+                yield from _measures(key, name, "power", fitted)
+                for factor, quantity in zip(channel.product, ("voltage", "current"), strict=True):
+                    yield from _measures(f"{key}.product", factor, quantity, measured)
+                continue
+            yield from _wiring(key, channel, rig)
+            if (other := readers.setdefault((channel.instrument, channel.input), name)) != name:
+                yield f"{key}.input: {other} already reads input {channel.input}"
+    for name in rig.trends:
+        if not any(name in rig.channels | tube.channels for tube in rig.tubes.values()):
+            yield _unknown("trends", "channel", name, rig.fitted)
+
+
+def _wiring(key: str, channel: Channel, rig: Rig) -> Iterator[str]:
+    if channel.instrument not in rig.instruments:
+        yield _unknown(f"{key}.instrument", "instrument", channel.instrument, rig.instruments)
+        return
+    try:
+        rig.instruments[channel.instrument].check_input(channel.source)
+    except ValueError as error:
+        yield f"{key}.input: {error}"
+
+
+def _test_section(rig: Rig) -> Iterator[str]:
+    in_any_tube = {name: c for tube in rig.tubes.values() for name, c in tube.channels.items()}
+    taken: dict[str, str] = {}
+    for key, name, quantity in rig.test_section.uses():
+        is_wall = key.endswith(".walls")
+        yield from _measures(key, name, quantity, (in_any_tube if is_wall else {}) | rig.fitted)
+        if is_wall or key.endswith("_tap"):
+            if name in taken:
+                yield f"{key}: {name} is already used by {taken[name]}"
+            taken[name] = key
+
+
+def _outputs(rig: Rig) -> Iterator[str]:
+    driven: dict[str, str] = {}
+    for name, output in rig.outputs.items():
+        key = f"outputs.{name}"
+        low, high = output.range
+        if output.instrument not in rig.instruments:
+            yield _unknown(f"{key}.instrument", "instrument", output.instrument, rig.instruments)
+        elif rig.output_unit(name) != _ROLE_UNITS[output.role]:
+            yield f"{key}.role: instrument {output.instrument} cannot drive a {output.role}"
+        elif (other := driven.setdefault(output.instrument, name)) != name:
+            yield f"{key}.instrument: output {other} already drives {output.instrument}"
+        elif output.role in ("heater", "pump") and low != 0:
+            yield f"{key}.range: must start at 0, so that the {output.role} can be switched off"
+        elif output.role == "pump" and high > 100:
+            yield f"{key}.range: a pump's speed ends at 100 %"
+    for name in rig.instruments:
+        if name not in driven and not rig.inputs(name):
+            yield f"instruments.{name}: no channel and no output uses it"
+    for name, value in rig.simulation.setpoints.items():
+        if problem := setpoint_problem(rig, name, value):
+            yield f"simulation.setpoints.{name}: {problem}"
+
+
+def setpoint_problem(rig: Rig, name: str, value: float) -> str | None:
+    if name not in rig.outputs:
+        return f"there is no output {name!r}; {suggest(name, rig.outputs)}"
+    low, high = rig.outputs[name].range
+    if not low <= value <= high:
+        return f"{name} takes {low:g} to {high:g} {rig.output_unit(name)}, not {value:g}"
+    return None
+
+
+def _interlocks(rig: Rig) -> Iterator[str]:
+    if rig.outputs_with("heater") and not rig.interlocks:
+        yield "interlocks: a rig with a heater needs at least one"
+    for number, interlock in enumerate(rig.interlocks, 1):
+        key = f"interlocks[{number}]"
+        if interlock.channel not in rig.fitted:
+            yield _unknown(f"{key}.channel", "channel", interlock.channel, rig.fitted)
+        if interlock.above is None and interlock.below is None:
+            yield f"{key}: needs a limit, above or below"
+
+
+def _steady(rig: Rig) -> Iterator[str]:
+    if rig.steady.window_s < 5 * rig.scan_interval_s:
+        yield "steady.window_s: must span at least five scans"
+    for name in rig.steady.channels:
+        if name not in rig.fitted:
+            yield _unknown(f"steady.channels.{name}", "channel", name, rig.fitted)

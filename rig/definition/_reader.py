@@ -1,0 +1,87 @@
+"""Finding, reading and validating a rig file."""
+
+import tomllib
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from rig._errors import RigError, suggest
+from rig._text import read_text
+from rig.definition._consistency import find_problem
+from rig.definition._rig import FORMAT, Rig
+
+PRESETS = ("double-pipe",)
+
+
+@dataclass(frozen=True)
+class RigFile:
+    origin: str
+    text: str
+    rig: Rig
+
+
+def preset_text(name: str) -> str:
+    if name not in PRESETS:
+        raise RigError(f"there is no preset {name!r}; {suggest(name, PRESETS)}")
+    return resources.files("rig.presets").joinpath(f"{name}.toml").read_text(encoding="utf-8")
+
+
+def load_rig(name_or_path: str) -> RigFile:
+    if name_or_path in PRESETS:
+        return parse_rig(preset_text(name_or_path), name_or_path)
+    if not Path(name_or_path).exists():
+        raise RigError(f"{name_or_path}: no such rig file or preset ({', '.join(PRESETS)})")
+    return parse_rig(read_text(Path(name_or_path)), name_or_path)
+
+
+def parse_rig(text: str, origin: str) -> RigFile:
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise RigError(f"{origin}: not valid TOML: {error}") from error
+    if isinstance(version := document.get("format"), int) and version > FORMAT:
+        raise RigError(f"{origin}: format: {version} needs a newer PhaseRig than this one")
+    try:
+        rig = Rig.model_validate(document)
+    except ValidationError as error:
+        raise RigError(f"{origin}: {_describe(error)}") from error
+    if problem := find_problem(rig):
+        raise RigError(f"{origin}: {problem}")
+    return RigFile(origin, text, rig)
+
+
+def _describe(error: ValidationError) -> str:
+    # A misspelt key is both unknown and missing, and the unknown one is what the user can find.
+    details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+    first = details[0]
+    context: dict[str, Any] = first.get("ctx", {})
+    key = _key(first["loc"])
+    match first["type"]:
+        case "extra_forbidden":
+            missing = [
+                str(detail["loc"][-1])
+                for detail in details
+                if detail["type"] == "missing" and detail["loc"][:-1] == first["loc"][:-1]
+            ]
+            hint = f"; {suggest(str(first['loc'][-1]), missing)}" if missing else ""
+            return f"{key}: unknown key{hint}"
+        case "missing":
+            return f"{key}: missing"
+        case "union_tag_not_found":
+            return f"{key}.driver: missing"
+        case "union_tag_invalid":
+            known = context["expected_tags"]
+            return f"{key}.driver: unknown driver {context['tag']!r}; choose from {known}"
+        case "value_error":
+            return f"{key}: {context['error']}"
+    return f"{key}: {first['msg'].removeprefix('Input ')}, not {first['input']!r:.60}"
+
+
+def _key(location: tuple[int | str, ...]) -> str:
+    parts = list(location)
+    if parts[:1] == ["instruments"]:
+        del parts[2:3]  # pydantic puts the driver's name here
+    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")

@@ -1,0 +1,74 @@
+"""The schema of a rig file. docs/rig-file.md describes every key."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from drivers._catalog import DriverSettings
+from drivers._instrument import Input
+from rig.definition._base import Positive, Range, Table
+from rig.definition._channel import Channel
+from rig.definition._double_pipe import DoublePipe, Tube
+from rig.steady._criteria import Criteria
+
+FORMAT = 1
+
+
+class Output(Table):
+    instrument: str
+    role: Literal["heater", "pump", "water", "cooler"]
+    range: Range
+
+
+class Interlock(Table):
+    channel: str
+    above: float | None = None
+    below: float | None = None
+
+
+class Simulation(Table):
+    setpoints: dict[str, float] = Field(default_factory=dict)
+    room_degC: float = Field(24.0, ge=0, le=45)
+    water_flow_kg_h: Positive = 130.0
+
+
+class Rig(Table):
+    format: Literal[1]
+    name: str
+    kind: Literal["double-pipe"]
+    fluid: str
+    tube: str
+    scan_interval_s: float = Field(1.0, ge=0.05, le=60)
+    trends: list[str] = Field(default_factory=list)
+    instruments: dict[str, DriverSettings]
+    outputs: dict[str, Output] = Field(default_factory=dict)
+    interlocks: list[Interlock] = Field(default_factory=list)
+    steady: Criteria
+    test_section: DoublePipe
+    channels: dict[str, Channel]
+    tubes: dict[str, Tube]
+    simulation: Simulation = Simulation()
+
+    @property
+    def fitted(self) -> dict[str, Channel]:
+        """The rig's own channels and those of the tube in use."""
+        return self.channels | self.tubes[self.tube].channels
+
+    @property
+    def measured(self) -> dict[str, Channel]:
+        """The fitted channels that have a raw signal, in the order that a scan holds them."""
+        return {name: channel for name, channel in self.fitted.items() if not channel.product}
+
+    def inputs(self, instrument: str) -> dict[str, Input]:
+        """What one instrument reads, by channel name."""
+        return {
+            name: channel.source
+            for name, channel in self.measured.items()
+            if channel.instrument == instrument
+        }
+
+    def output_unit(self, output: str) -> str:
+        return self.instruments[self.outputs[output].instrument].output_unit or ""
+
+    def outputs_with(self, role: str) -> list[str]:
+        return [name for name, output in self.outputs.items() if output.role == role]

@@ -1,0 +1,1 @@
+"""Fluid properties. Importing these modules loads CoolProp, which takes seconds."""

@@ -1,0 +1,1 @@
+"""Tables and logs that other programs wrote, and the tables that PhaseRig writes."""

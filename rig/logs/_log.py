@@ -1,0 +1,26 @@
+"""A plain CSV log as a trace."""
+
+from pathlib import Path
+
+import numpy as np
+
+from rig._errors import RigError
+from rig._trace import Trace
+from rig.logs._table import read_table
+from rig.logs._times import elapsed_seconds
+
+
+def read_log(path: Path) -> tuple[Trace, list[str]]:
+    """The log's columns of numbers, and notes on what was left out or assumed."""
+    table = read_table(path)
+    elapsed, time_column = elapsed_seconds(table)
+    columns = [
+        column
+        for column, name in enumerate(table.names)
+        if name and column != time_column and table.holds_numbers(column)
+    ]
+    if not columns:
+        raise RigError(f"{path}: has no column of numbers besides the time")
+    values = np.column_stack([table.numbers(column, text_is_blank=True) for column in columns])
+    names, units = ([labels[c] for c in columns] for labels in (table.names, table.units))
+    return Trace(names, units, elapsed, values), table.notes

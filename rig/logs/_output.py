@@ -1,0 +1,32 @@
+"""Writing CSV that a spreadsheet reads as it was meant."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+from rig.logs._table import is_number
+
+Cell = str | int | float | None
+
+
+def header(name: str, unit: str) -> str:
+    return f"{name} [{unit}]" if unit else name
+
+
+def format_cell(cell: Cell, digits: int = 12) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.{digits}g}" if math.isfinite(cell) else ""
+    return "" if cell is None else str(cell)
+
+
+def write_csv(stream: TextIO, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_inert, headers))
+    writer.writerows(map(_inert, row) for row in rows)
+
+
+def _inert(cell: Cell) -> str:
+    text = format_cell(cell)
+    is_formula = isinstance(cell, str) and text.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{text}" if is_formula and not is_number(text) else text

@@ -1,0 +1,1 @@
+"""Sessions and logs, live or recorded, in the form that a display needs."""

@@ -1,0 +1,1 @@
+"""From calibrated readings to heat-transfer results."""

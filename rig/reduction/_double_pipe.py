@@ -1,0 +1,202 @@
+"""Reduction of a water-jacketed tube after Watanabe (2016). docs/reduction.md has the equations.
+
+Heat is positive into the refrigerant. Arrays have a row per scan, and a column per subsection,
+per tap, or just one. NaN carries a missing reading into exactly the results that depend on it.
+"""
+
+import math
+
+import numpy as np
+
+from rig._arrays import Array, Mask, valid_mean
+from rig.definition._double_pipe import Line
+from rig.definition._rig import Rig
+from rig.fluids._pure import PureFluid
+from rig.reduction import _columns as columns
+from rig.reduction._results import Results
+from rig.reduction._void_fraction import koyama, momentum_flux, smith
+
+_ZERO_CELSIUS = 273.15
+_WALL_SPREAD_MARGIN = 1.0  # K
+
+
+class DoublePipeReducer:
+    def __init__(self, rig: Rig) -> None:
+        self._section = section = rig.test_section
+        self._tube = rig.tubes[rig.tube]
+        self._fluid = PureFluid(rig.fluid)
+        self._water = PureFluid("Water")
+        self._water_pressure = np.array(section.water_pressure_kPa * 1e3)
+        self._water_boils = float(self._water.saturation(self._water_pressure).temperature)
+        parts = section.subsections
+        self._lengths = np.array([part.length_mm for part in parts]) / 1e3
+        self._tap_spacings = np.array([part.tap_spacing_mm for part in parts]) / 1e3
+        self._diameter = self._tube.equivalent_diameter_mm / 1e3
+        self._taps = [section.sensors.inlet_tap, *(part.outlet_tap for part in parts)]
+
+        self.channels = list(dict.fromkeys(use.channel for use in section.uses()))
+        self.optional = {name for part in parts for name in part.walls}
+        self._columns = {name: column for column, name in enumerate(self.channels)}
+        self._feeds = self._subsections_fed(rig)
+        # The last column that `reduce` appends is NaN, and pads subsections with fewer sensors.
+        self._walls = np.full((len(parts), max(1, *(len(part.walls) for part in parts))), -1)
+        for row, part in zip(self._walls, parts, strict=True):
+            row[: len(part.walls)] = [self._columns[name] for name in part.walls]
+
+    def reduce(self, readings: Array) -> Results:
+        section, sensors, tube = self._section, self._section.sensors, self._tube
+        results = Results((len(readings), len(self._lengths)))
+        readings = np.hstack([readings, np.full((len(readings), 1), np.nan)])
+        self._flag_missing(readings, results)
+
+        flow = self._take(readings, sensors.refrigerant_flow)
+        G = flow / (math.pi * self._diameter**2 / 4)
+        no_flow = section.min_mass_flux_kg_m2s > G
+        results.flag("no refrigerant flow", no_flow)
+        flow = np.where(no_flow, np.nan, flow)
+
+        heat, T_water = self._water_heat(readings, results)
+        rise = np.hstack([np.zeros_like(flow), np.cumsum(heat, axis=1) / flow])
+        enthalpy = self._inlet_enthalpy(readings, flow, results) + rise
+
+        P_inlet = self._take(readings, sensors.inlet_pressure)
+        pressure = P_inlet - self._take(readings, *self._taps)
+        saturated = self._fluid.saturation(pressure)
+        no_saturation = np.isfinite(pressure) & np.isnan(saturated.temperature)
+        results.flag("no saturation state at this pressure", _at_either_tap(no_saturation))
+        x = (enthalpy - saturated.h_liquid) / (saturated.h_vapour - saturated.h_liquid)
+        two_phase = self._two_phase(readings, x, saturated.temperature, results) & ~no_flow
+        T_ref = np.where(two_phase, _between_taps(saturated.temperature), np.nan)
+
+        q = heat / (math.pi * self._diameter * self._lengths * tube.area_enlargement)
+        T_wall = self._inner_wall(readings, heat, T_water - _between_taps(saturated.temperature), results)
+        alpha = self._coefficient(q, T_wall - T_ref, results)
+
+        x_inside = np.where((x > 0) & (x < 1), x, np.nan)
+        densities = saturated.rho_liquid, saturated.rho_vapour
+        void = (koyama if tube.grooved else smith)(x_inside, *densities)
+        momentum = momentum_flux(G, x_inside, void, *densities)
+        friction = -np.diff(pressure + momentum, axis=1) / self._tap_spacings
+        results.flag("friction gradient not positive", friction <= 0)
+
+        results.values = {
+            columns.MASS_FLUX: G * np.ones(results.shape),
+            columns.QUALITY: _between_taps(x),
+            columns.HEAT_FLUX: q,
+            columns.T_REFRIGERANT: T_ref - _ZERO_CELSIUS,
+            columns.T_WALL: T_wall - _ZERO_CELSIUS,
+            columns.ALPHA: alpha,
+            columns.FRICTION: friction,
+            columns.ALPHA_EQUIVALENT: alpha * tube.area_enlargement,
+            columns.HEAT: heat,
+            columns.PRESSURE: _between_taps(pressure) / 1e3,
+        }
+        return results
+
+    def _take(self, readings: Array, *names: str) -> Array:
+        return readings.take([self._columns[name] for name in names], axis=1)
+
+    def _water_heat(self, readings: Array, results: Results) -> tuple[Array, Array]:
+        """The heat into each subsection, and its mean water temperature."""
+        section = self._section
+        T_in = self._take(readings, *(part.water_in for part in section.subsections))
+        T_out = self._take(readings, *(part.water_out for part in section.subsections))
+        T_water = (T_in + T_out) / 2
+        flow = self._take(readings, section.sensors.water_flow)
+        no_flow = flow < section.min_water_flow_kg_h / 3600
+        results.flag("no water flow", no_flow)
+        results.flag("water difference near zero", abs(T_in - T_out) < section.min_water_difference_K)
+        not_liquid = (T_water <= _ZERO_CELSIUS) | (T_water >= self._water_boils)
+        results.flag("water not liquid", not_liquid)
+        T_liquid = np.where(not_liquid | no_flow, np.nan, T_water)
+        cp = self._water.liquid_heat_capacity(self._water_pressure, T_liquid)
+        T_air = self._take(readings, section.sensors.section_air)
+        gain = _fit(section.section_air_gain, T_water - T_air) * self._lengths / self._lengths.sum()
+        return flow * cp * (T_in - T_out) + gain, T_water
+
+    def _inlet_enthalpy(self, readings: Array, flow: Array, results: Results) -> Array:
+        section, sensors = self._section, self._section.sensors
+        pressure = self._take(readings, sensors.preheater_pressure)
+        T_in = self._take(readings, sensors.preheater_temperature)
+        subcooling = self._fluid.saturation(pressure).temperature - T_in
+        subcooled = subcooling > section.min_subcooling_K
+        results.flag("preheater inlet not subcooled", ~subcooled & np.isfinite(pressure + T_in))
+        power = self._take(readings, sensors.preheater_power)
+        T_pipe = self._take(readings, *sensors.preheater_pipe).mean(axis=1, keepdims=True)
+        T_air = self._take(readings, sensors.preheater_air)
+        heat = power - _fit(section.preheater_electric_loss, power)
+        heat += _fit(section.preheater_air_gain, T_pipe - T_air)
+        liquid = self._fluid.liquid_enthalpy(pressure, np.where(subcooled, T_in, np.nan))
+        return liquid + heat / flow
+
+    def _two_phase(self, readings: Array, x: Array, T_sat: Array, results: Results) -> Mask:
+        """Where the refrigerant is known to be saturated from tap to tap."""
+        sensors = self._section.sensors
+        subcooled, superheated = _at_either_tap(x <= 0), _at_either_tap(x >= 1)
+        unknown = _at_either_tap(np.isnan(x))
+        results.flag("subcooled", subcooled)
+        results.flag("superheated", superheated)
+        results.flag("quality unknown", unknown)
+
+        # The two thermometers in the refrigerant check the energy balance, the fluid and P.
+        T_sat_inlet = self._fluid.saturation(self._take(readings, sensors.inlet_pressure)).temperature
+        measured = self._take(readings, sensors.inlet_temperature, sensors.outlet_temperature)
+        offset = abs(measured - np.hstack([T_sat_inlet, T_sat[:, -1:]]))
+        x_ends = x[:, [0, -1]]
+        limit = self._section.max_saturation_offset_K
+        contradicted = (offset > limit) & ~((x_ends <= 0) | (x_ends >= 1))
+        results.flag("inlet temperature off saturation", contradicted[:, :1])
+        results.flag("outlet temperature off saturation", contradicted[:, 1:])
+        both_ends_saturated = (offset <= limit).all(axis=1, keepdims=True)
+        known: Mask = ~subcooled & ~superheated & (~unknown | both_ends_saturated)
+        return known
+
+    def _inner_wall(self, readings: Array, heat: Array, driving: Array, results: Results) -> Array:
+        outer = readings[:, self._walls]
+        results.flag("no wall temperature", np.isnan(outer).all(axis=2))
+        # A wall lies between water and refrigerant, so a wider spread means a loose or shorted
+        # thermocouple, and nothing says which.
+        spread = np.fmax.reduce(outer, axis=2) - np.fmin.reduce(outer, axis=2)
+        disagree = spread > abs(driving) + _WALL_SPREAD_MARGIN
+        results.flag("wall sensors disagree", disagree)
+        tube = self._tube
+        resistance = math.log(tube.outer_diameter_mm / tube.equivalent_diameter_mm) / (
+            2 * math.pi * tube.conductivity_W_mK * self._lengths
+        )
+        return np.where(disagree, np.nan, valid_mean(outer, axis=2) - heat * resistance)
+
+    def _coefficient(self, q: Array, difference: Array, results: Results) -> Array:
+        near_zero = abs(difference) < self._section.min_wall_difference_K
+        wrong_sign = ~near_zero & (q * difference <= 0)
+        results.flag("wall difference near zero", near_zero)
+        results.flag("wall difference of the wrong sign", wrong_sign)
+        return q / np.where(near_zero | wrong_sign, np.nan, difference)
+
+    def _subsections_fed(self, rig: Rig) -> Mask:
+        """For each channel, the subsections that read it. A sensor that the tube lacks has none."""
+        parts = self._section.subsections
+        feeds = np.zeros((len(self.channels), len(parts)), bool)
+        for n, part in enumerate(parts):
+            own = [part.water_in, part.water_out, *self._taps[n : n + 2], *part.walls]
+            feeds[[self._columns[name] for name in own], n] = True
+        feeds[~feeds.any(axis=1)] = True
+        feeds[[name not in rig.fitted for name in self.channels]] = False
+        return feeds
+
+    def _flag_missing(self, readings: Array, results: Results) -> None:
+        missing = np.isnan(readings[:, :-1])
+        for column in np.flatnonzero(missing.any(axis=0) & self._feeds.any(axis=1)):
+            where = missing[:, [column]] & self._feeds[column]
+            results.flag(f"no reading from {self.channels[column]}", where)
+
+
+def _fit(line: Line, argument: Array) -> Array:
+    return line.slope * argument + line.intercept
+
+
+def _between_taps(at_taps: Array) -> Array:
+    return (at_taps[:, :-1] + at_taps[:, 1:]) / 2
+
+
+def _at_either_tap(at_taps: Mask) -> Mask:
+    return at_taps[:, :-1] | at_taps[:, 1:]

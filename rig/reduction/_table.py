@@ -1,0 +1,85 @@
+"""Reducing a table of averaged readings."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rig._arrays import Array
+from rig._errors import RigError, suggest
+from rig._records import Section
+from rig._units import UNITS
+from rig.definition._reader import RigFile
+from rig.definition._rig import Rig
+from rig.fluids._pure import BlendError
+from rig.logs._table import Table
+from rig.reduction._kinds import build_reducer, reducer_for_file
+from rig.reduction._results import Reducer
+
+# A table's readings may come from another calibration than the rig file's, so one that is outside
+# the channel's range by less than this share of it is flagged but kept.
+_RANGE_MARGIN = 0.25
+
+
+class ReducedRow(NamedTuple):
+    point: str
+    fluid: str
+    tube: str
+    sections: list[Section]
+
+
+def reduce_table(rig_file: RigFile, table: Table) -> list[ReducedRow]:
+    rig = rig_file.rig
+    layout = reducer_for_file(rig_file)
+    readings, cautions = _readings(rig, layout, table)
+    labels, fluids, tubes = (table.texts(name) for name in ("point", "fluid", "tube"))
+    tube_names = {name.lower(): name for name in rig.tubes} | {name: name for name in rig.tubes}
+    reducers: dict[tuple[str, str], Reducer] = {(rig.fluid, rig.tube): layout}
+    reduced = []
+    for row in range(len(table.rows)):
+        # An empty cell is not taken as the rig's: it may as well mean "the same as above".
+        fluid = fluids[row] if fluids else rig.fluid
+        written = tubes[row] if tubes else rig.tube
+        if (tube := tube_names.get(written) or tube_names.get(written.lower())) is None:
+            problem = f"there is no tube {written!r}; {suggest(written, rig.tubes)}"
+            raise RigError(f"{table.place(row)}, column tube: {problem}")
+        try:
+            if (fluid, tube) not in reducers:
+                variant = rig.model_copy(update={"fluid": fluid, "tube": tube})
+                reducers[fluid, tube] = build_reducer(variant)
+            sections = reducers[fluid, tube].reduce(readings[[row]]).sections(0, cautions[row])
+        except BlendError:
+            blank = Section(values={}, flags=["not reduced: only pure fluids are supported"])
+            sections = [blank] * layout.reduce(readings[[row]]).shape[1]
+        except RigError as error:
+            raise RigError(f"{table.place(row)}, column fluid: {error}") from error
+        reduced.append(ReducedRow(labels[row] if labels else str(row + 1), fluid, tube, sections))
+    return reduced
+
+
+def _readings(rig: Rig, reducer: Reducer, table: Table) -> tuple[Array, list[list[str]]]:
+    """The reducer's readings in SI, and for each row the flags that they earn."""
+    channels = {name: c for tube in rig.tubes.values() for name, c in tube.channels.items()}
+    channels |= rig.fitted
+    absent = [name for name in reducer.channels if table.find(name) is None]
+    if needed := [name for name in absent if name not in reducer.optional]:
+        more = f" and {len(needed) - 5} more" if len(needed) > 5 else ""
+        raise RigError(f"{table.path}: no column for {', '.join(needed[:5])}{more}")
+    readings = np.full((len(table.rows), len(reducer.channels)), np.nan)
+    cautions: list[list[str]] = [[] for _ in table.rows]
+    for place, name in enumerate(reducer.channels):
+        if (column := table.find(name)) is None:
+            continue
+        own = UNITS[channels[name].unit]
+        unit = UNITS.get(table.units[column])
+        if unit is None or unit.quantity != own.quantity:
+            found = f"{table.units[column]!r} is not a unit of {own.quantity}"
+            cause = found if table.units[column] else "no unit"
+            example = f"{name} [{channels[name].unit}]"
+            raise RigError(f"{table.path}: column {name}: {cause}; write it like {example}")
+        values = table.numbers(column) * unit.scale + unit.offset
+        low, high = (end * own.scale + own.offset for end in channels[name].range)
+        beyond = np.maximum(low - values, values - high) / (high - low)
+        readings[:, place] = np.where(beyond > _RANGE_MARGIN, np.nan, values)
+        for row in np.flatnonzero((beyond > 0) & (beyond <= _RANGE_MARGIN)):
+            cautions[row].append(f"{name} outside its range")
+    return readings, cautions

@@ -1,0 +1,135 @@
+"""Reading a session, finished, crashed or still being written."""
+
+import json
+import sqlite3
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from drivers._reading import Status
+from rig._errors import RigError
+from rig._records import Event, Point
+from rig.definition._reader import RigFile, parse_rig
+from rig.session._schema import APPLICATION_ID, FORMAT, SIGNAL_TYPE, Scans
+
+
+def is_session(path: Path) -> bool:
+    """Whether the file is a database at all, whatever its name."""
+    try:
+        with path.open("rb") as file:
+            return file.read(16) == b"SQLite format 3\0"
+    except OSError as error:
+        raise RigError(f"{path}: {error.strerror}") from error
+
+
+class Session:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        if not is_session(path):
+            raise RigError(f"{path}: not a PhaseRig session")
+        self._database = _connect(path)
+        try:
+            if self._rows("PRAGMA application_id")[0][0] != APPLICATION_ID:
+                raise RigError(f"{path}: not a PhaseRig session")
+            if (found := self._rows("PRAGMA user_version")[0][0]) > FORMAT:
+                raise RigError(f"{path}: format {found} needs a newer PhaseRig than this one")
+            self._meta: dict[str, str] = dict(self._rows("SELECT key, value FROM meta"))
+            channels = self._rows("SELECT name, signal FROM channels ORDER BY position")
+        except RigError:
+            self.close()
+            raise
+        self.signals: dict[str, str] = dict(channels)
+        """The unit of each recorded signal, by channel."""
+        self.simulated: bool = json.loads(self._meta["simulated"])
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._database.close()
+
+    @cached_property
+    def rig_file(self) -> RigFile:
+        return parse_rig(self._meta["rig_file"], f"{self.path} (its rig file)")
+
+    def scans(self, first: int = 0, count: int = -1) -> Scans:
+        rows = self._rows(
+            "SELECT elapsed, utc, signals, statuses FROM scans"
+            " WHERE number >= ? ORDER BY number LIMIT ?",
+            first,
+            count,
+        )
+        elapsed, utc, signals, statuses = zip(*rows, strict=True) if rows else ((),) * 4
+        shape = len(rows), len(self.signals)
+        try:
+            return Scans(
+                np.array(elapsed, float),
+                np.array(utc, float),
+                np.frombuffer(b"".join(signals), SIGNAL_TYPE).reshape(shape),
+                np.frombuffer(b"".join(statuses), np.uint8).reshape(shape),
+            )
+        except (TypeError, ValueError) as error:
+            raise RigError(f"{self.path}: damaged: a scan does not fit the channels") from error
+
+    def scans_for(self, rig_file: RigFile, first: int, count: int) -> Scans:
+        """Scans laid out for another rig file, whose channels are matched by name."""
+        scans = self.scans(first, count)
+        measured = rig_file.rig.measured
+        signals = np.full((len(scans.elapsed), len(measured)), np.nan)
+        statuses = np.full(signals.shape, Status.NOT_RECORDED, np.uint8)
+        recorded = list(self.signals)
+        for column, (name, channel) in enumerate(measured.items()):
+            if name not in recorded:
+                continue
+            if channel.source.signal != self.signals[name]:
+                raise RigError(
+                    f"{rig_file.origin}: channel {name} expects {channel.source.signal},"
+                    f" but {self.path} recorded {self.signals[name]}"
+                )
+            signals[:, column] = scans.signals[:, recorded.index(name)]
+            statuses[:, column] = scans.statuses[:, recorded.index(name)]
+        return scans._replace(signals=signals, statuses=statuses)
+
+    def events(self, skip: int = 0) -> list[Event]:
+        rows = self._rows(
+            "SELECT scan, elapsed, kind, text, data FROM events WHERE number > ? ORDER BY number",
+            skip,
+        )
+        return [
+            Event(scan=scan, elapsed=elapsed, kind=kind, text=text, data=json.loads(data))
+            for scan, elapsed, kind, text, data in rows
+        ]
+
+    def points(self, skip: int = 0) -> list[Point]:
+        rows = self._rows("SELECT record FROM points WHERE number > ? ORDER BY number", skip)
+        return [Point.model_validate_json(record) for (record,) in rows]
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        try:
+            return self._database.execute(query, values).fetchall()
+        except sqlite3.Error as error:
+            raise RigError(f"{self.path}: cannot read: {error}") from error
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    # Not mode=ro, which would leave SQLite's two side files behind for good.
+    database = None
+    try:
+        database = sqlite3.connect(path, check_same_thread=False)
+        database.execute("PRAGMA query_only = ON")
+        database.execute("SELECT count(*) FROM sqlite_master").fetchall()
+    except sqlite3.Error as error:
+        if database is not None:
+            database.close()
+        log = path.with_name(f"{path.name}-wal")
+        if not isinstance(error, sqlite3.OperationalError) or log.exists():
+            raise RigError(f"{path}: cannot read: {error}") from error
+        # In a read-only folder SQLite cannot make its side files; with no log it needs none.
+        uri = f"{path.resolve().as_uri()}?immutable=1"
+        return sqlite3.connect(uri, uri=True, check_same_thread=False)
+    return database

@@ -1,0 +1,30 @@
+"""The layout of a session file. docs/sessions.md describes it."""
+
+from typing import NamedTuple
+
+from rig._arrays import Array, Statuses
+
+FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"PRig", "big")
+SIGNAL_TYPE = "<f8"
+
+TABLES = """
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE channels (position INTEGER PRIMARY KEY, name TEXT NOT NULL, signal TEXT NOT NULL);
+CREATE TABLE scans (
+    number INTEGER PRIMARY KEY, elapsed REAL NOT NULL, utc REAL NOT NULL,
+    signals BLOB NOT NULL, statuses BLOB NOT NULL
+);
+CREATE TABLE events (
+    number INTEGER PRIMARY KEY, scan INTEGER NOT NULL, elapsed REAL NOT NULL,
+    kind TEXT NOT NULL, text TEXT NOT NULL, data TEXT NOT NULL
+);
+CREATE TABLE points (number INTEGER PRIMARY KEY, record TEXT NOT NULL);
+"""
+
+
+class Scans(NamedTuple):
+    elapsed: Array
+    utc: Array
+    signals: Array
+    statuses: Statuses

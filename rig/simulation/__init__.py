@@ -1,0 +1,1 @@
+"""Dynamic models that stand behind the instrument emulators."""
