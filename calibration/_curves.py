@@ -59,7 +59,7 @@ class CurveBank:
 
     def covers(self, signals: Array) -> NDArray[np.bool_]:
         # The bounds are computed roots, so a signal exactly on one needs a little slack.
-        slack = 1e-9 * (self._signal_high - self._signal_low)
+        slack: Array = 1e-9 * (self._signal_high - self._signal_low)
         return (signals >= self._signal_low - slack) & (signals <= self._signal_high + slack)
 
     def signals(self, values: Array) -> Array:

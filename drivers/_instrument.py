@@ -23,6 +23,9 @@ class Input(NamedTuple):
 class Instrument(ABC):
     """A driver. One thread at a time may use it."""
 
+    scans_per_read = 1
+    """Above 1 only for an instrument that has no inputs, and is read to see that it is there."""
+
     @abstractmethod
     def open(self) -> str:
         """Connect, send the set-up and return the identity. Never switches anything on."""

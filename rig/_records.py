@@ -15,6 +15,8 @@ class Column(Record):
     decimals: int
     main: bool = True
     """Whether it is shown where space is short."""
+    summary: bool = False
+    """Whether it tells one point from another in a list of them."""
 
 
 class Section(Record):

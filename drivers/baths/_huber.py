@@ -26,6 +26,8 @@ class HuberSettings(VisaSettings):
 
 
 class HuberBath(Actuator):
+    scans_per_read = 10  # a bath takes minutes to move
+
     def __init__(self, link: VisaLink) -> None:
         self._link = link
 

@@ -15,6 +15,11 @@ _MODELS = ("34970A", "34972A", "DAQ970A")
 
 # Ranges are fixed so that no scan waits for autoranging. A warm Pt100 overloads the 100 ohm range.
 _FUNCTIONS = {"mV": "VOLT:DC 0.1", "V": "VOLT:DC 10", "ohm": "FRES 1000"}
+_SCALE_AND_OVERLOAD = {
+    "mV": (1000, Status.OVER_RANGE),
+    "V": (1, Status.OVER_RANGE),
+    "ohm": (1, Status.OPEN),
+}
 
 # After CONF, which resets the format and the trigger.
 _FORMAT_AND_TRIGGER = (
@@ -35,7 +40,9 @@ class ScannerSettings(VisaSettings):
         if not re.fullmatch(r"[1-3](?!00)[0-9]{2}", source.name):
             raise ValueError(f"{source.name!r} is not a slot and channel, like '101'")
         if source.signal not in _FUNCTIONS:
-            raise ValueError(f"the scanner reads signal {', '.join(_FUNCTIONS)}, not {source.signal}")
+            raise ValueError(
+                f"the scanner reads signal {', '.join(_FUNCTIONS)}, not {source.signal}"
+            )
 
     def build(self, inputs: Sequence[Input]) -> "Scanner":
         return Scanner(VisaLink(self), inputs)
@@ -45,6 +52,7 @@ class Scanner(Instrument):
     def __init__(self, link: VisaLink, inputs: Sequence[Input]) -> None:
         self._link = link
         self._inputs = inputs
+        self._channels = [(int(name), _SCALE_AND_OVERLOAD[signal]) for name, signal in inputs]
 
     def open(self) -> str:
         self._link.open()
@@ -68,14 +76,10 @@ class Scanner(Instrument):
         fields = self._link.query("READ?").split(",")
         # Values are matched by the channel sent with each, never by their position.
         by_channel = dict(zip(map(parse_number, fields[1::2]), fields[::2], strict=False))
-        readings = []
-        for name, signal in self._inputs:
-            if (text := by_channel.get(int(name))) is None:
-                raise InstrumentError(f"the scan came back without channel {name}")
-            reading = parse_reading(text, Status.OPEN if signal == "ohm" else Status.OVER_RANGE)
-            scale = 1000 if signal == "mV" else 1
-            readings.append(Reading(reading.value * scale, reading.status))
-        return readings
+        try:
+            return [parse_reading(by_channel[number], *how) for number, how in self._channels]
+        except KeyError as error:
+            raise InstrumentError(f"the scan came back without channel {error}") from None
 
     def close(self) -> None:
         self._link.close()

@@ -63,7 +63,7 @@ class ModbusLink:
         reply = self._ask(doing, lambda: request(first, count=count, device_id=self._device_id))
         if len(reply.registers) != count:
             raise InstrumentError(f"{doing} gave {len(reply.registers)} registers, not {count}")
-        return reply.registers
+        return list(reply.registers)
 
     def write(self, register: int, value: int) -> None:
         self._ask(

@@ -14,9 +14,9 @@ def parse_number(text: str) -> float:
         raise InstrumentError(f"expected a number, got {text[:40]!r}") from None
 
 
-def parse_reading(text: str, on_overload: Status = Status.OVER_RANGE) -> Reading:
+def parse_reading(text: str, scale: float = 1, on_overload: Status = Status.OVER_RANGE) -> Reading:
     value = parse_number(text)
-    return Reading.bad(on_overload) if abs(value) >= _OVERLOAD else Reading.of(value)
+    return Reading.bad(on_overload) if abs(value) >= _OVERLOAD else Reading.of(value * scale)
 
 
 def check_error_queue(link: VisaLink, doing: str) -> None:

@@ -22,7 +22,11 @@ class ScpiEmulator(LineEmulator):
         """Raise KeyError for an unknown header and ValueError for a bad argument."""
 
     def _reply(self, line: str) -> str | None:
-        header, _, argument = line.upper().lstrip(":").partition(" ")
+        replies = [reply for part in line.split(";") if (reply := self._execute(part)) is not None]
+        return ";".join(replies) if replies else None
+
+    def _execute(self, command: str) -> str | None:
+        header, _, argument = command.upper().lstrip(":").partition(" ")
         if header == "*IDN?":
             return self.identity
         if header == "SYST:ERR?":

@@ -43,10 +43,14 @@ class Supply(Actuator):
         return identity
 
     def read(self) -> list[Reading]:
-        readings = [parse_reading(self._link.query(_QUERIES[name])) for name, _ in self._inputs]
-        if self._is_on() != bool(self.setpoint):
+        # One message, so that volts and amps belong to the same moment.
+        queries = ["OUTP?", *(_QUERIES[source.name] for source in self._inputs)]
+        state, *values = self._link.query(";:".join(queries)).split(";")
+        if len(values) != len(self._inputs):
+            raise InstrumentError(f"gave {len(values) + 1} answers to {len(queries)} queries")
+        if (parse_number(state) != 0) != bool(self.setpoint):
             raise InstrumentError("its output was switched at the panel or by its own protection")
-        return readings
+        return [parse_reading(value) for value in values]
 
     def set(self, value: float) -> None:
         if value > 0:
@@ -64,8 +68,5 @@ class Supply(Actuator):
 
     def _switch(self, *, on: bool) -> None:
         self._link.write(f"OUTP {int(on)}")
-        if self._is_on() != on:
+        if (parse_number(self._link.query("OUTP?")) != 0) != on:
             raise InstrumentError(f"the output did not switch {'on' if on else 'off'}")
-
-    def _is_on(self) -> bool:
-        return parse_number(self._link.query("OUTP?")) != 0

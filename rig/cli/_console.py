@@ -51,7 +51,9 @@ def _draw(listing: "Listing", headers: list[str]) -> None:
     for name in headers:
         title = Text(name.replace(" [", "\n[").replace("_friction", ""))
         wordy = name in ("flags", "text")
-        table.add_column(title, justify="left" if wordy else "right", no_wrap=not wordy, overflow="fold")
+        table.add_column(
+            title, justify="left" if wordy else "right", no_wrap=not wordy, overflow="fold"
+        )
     columns = [listing.headers.index(name) for name in headers]
     for row in listing.rows:
         table.add_row(*(Text(format_cell(row[column], digits=6)) for column in columns))

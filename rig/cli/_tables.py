@@ -79,7 +79,9 @@ def intervals_listing(trace: Trace, gated: list[int], intervals: list[tuple[int,
 
 def scans_listing(session: Session, *, raw: bool) -> Listing:
     calibrator = Calibrator(session.rig_file.rig)
-    channels = session.signals if raw else dict(zip(calibrator.names, calibrator.units, strict=True))
+    channels = (
+        session.signals if raw else dict(zip(calibrator.names, calibrator.units, strict=True))
+    )
 
     def rows() -> Iterator[list[Cell]]:
         done = 0
@@ -100,7 +102,9 @@ def scans_listing(session: Session, *, raw: bool) -> Listing:
 
 def events_listing(session: Session) -> Listing:
     headers = ["elapsed [s]", "kind", "text"]
-    return Listing(headers, [[round(e.elapsed, 3), e.kind, e.text] for e in session.events()], headers)
+    return Listing(
+        headers, [[round(e.elapsed, 3), e.kind, e.text] for e in session.events()], headers
+    )
 
 
 def _stamp(utc: float) -> str:

@@ -3,12 +3,16 @@
 import subprocess
 import sys
 import tempfile
+import time
 from datetime import UTC, datetime
 from pathlib import Path
 
 from platformdirs import user_documents_path
 
 from rig._errors import RigError
+from rig.control._client import is_running, send
+from rig.control._messages import Command
+from rig.session._writer import require_unused
 
 # A simulation whose window has crashed would otherwise fill the disk.
 _UNWATCHED_SIMULATION = 600  # s
@@ -30,6 +34,8 @@ def new_session_path(*, simulate: bool) -> Path:
 
 class EngineProcess:
     def __init__(self, rig: str, session: Path, *, simulate: bool, speed: float) -> None:
+        require_unused(session)
+        self._session = session
         # -P keeps a folder of the user's that happens to be called rig off the import path.
         command = [sys.executable, "-P", "-X", "utf8", "-m", "rig.cli._app", "run"]
         command += [f"--session={session}", f"--speed={speed}"]
@@ -49,10 +55,21 @@ class EngineProcess:
             creationflags=flags,
         )
 
-    def last_words(self) -> str | None:
-        """The engine's last message once it has ended; None while it runs."""
-        if self._process.poll() is None:
-            return None
+    def wait_until_running(self) -> Path:
+        """Returns the session. Raises RigError, with the engine's last message, if it ends."""
+        while self._process.poll() is None:
+            if is_running(self._session):
+                return self._session
+            time.sleep(0.1)
         self._messages.seek(0)
         lines = self._messages.read().decode("utf-8", "replace").strip().splitlines()
-        return lines[-1].removeprefix("phaserig: ") if lines else "The engine ended at once."
+        raise RigError(
+            lines[-1].removeprefix("phaserig: ") if lines else "The engine ended at once"
+        )
+
+    def stop(self) -> None:
+        try:
+            send(self._session, Command(action="stop"))
+        except RigError:
+            # It is still starting, so it has switched nothing on; or it hangs, or has ended.
+            self._process.terminate()

@@ -99,7 +99,9 @@ class Outputs:
             changed = change.previous is None or abs(change.previous - value) > 0.005
             if changed:
                 self._on_change()
-            self._journal.note("setpoint", f"Set {wanted}", output=name, value=value, changed=changed)
+            self._journal.note(
+                "setpoint", f"Set {wanted}", output=name, value=value, changed=changed
+            )
             if change.reply:
                 change.reply.set_result(f"Set {wanted}")
 

@@ -24,6 +24,8 @@ from rig.session._writer import SessionWriter, require_unused
 if TYPE_CHECKING:
     from rig.simulation._bench import Bench
 
+_FAST = 100  # times real speed
+
 
 @dataclass(frozen=True)
 class RunOptions:
@@ -39,8 +41,7 @@ class RunOptions:
 
 
 def check_run(rig_file: RigFile, options: RunOptions) -> None:
-    """Everything that can be refused without loading a fluid or touching an instrument."""
-    require_unused(options.session)
+    """Refuse options that do not fit the rig file, before anything slow is loaded."""
     for name, value in options.setpoints.items():
         if problem := setpoint_problem(rig_file.rig, name, value):
             raise RigError(f"--set: {problem}")
@@ -63,6 +64,7 @@ class Run:
         self, rig_file: RigFile, options: RunOptions, announce: Callable[[Event], None]
     ) -> None:
         check_run(rig_file, options)
+        require_unused(options.session)
         self._rig = rig = rig_file.rig
         self._options = options
         self.bench: Bench | None = None
@@ -71,12 +73,16 @@ class Run:
             schedule: Schedule = RealSchedule(rig.scan_interval_s, Clock())
             addresses = {name: settings.address for name, settings in rig.instruments.items()}
             if options.simulate:
-                from rig.simulation import _bench  # a real run never loads the simulator
+                from rig.simulation import _affinity, _bench  # a real run never loads these
 
+                if options.speed > _FAST:
+                    parts.enter_context(_affinity.one_core())
                 self.bench = bench = _bench.Bench(rig, options.seed)
                 parts.callback(bench.close)
                 addresses = bench.addresses
-                schedule = SimulatedSchedule(rig.scan_interval_s, Clock(), options.speed, bench.advance)
+                schedule = SimulatedSchedule(
+                    rig.scan_interval_s, Clock(), options.speed, bench.advance
+                )
             self._station = Station(rig, addresses)
             parts.callback(self._station.close)
             try:
@@ -88,7 +94,9 @@ class Run:
             parts.callback(session.close)
             self._journal = Journal(session, announce)
             mode = "a SIMULATED run" if options.simulate else "a run"
-            self._journal.note("start", f"Started {mode} of {rig.name}: {rig.fluid}, tube {rig.tube}")
+            self._journal.note(
+                "start", f"Started {mode} of {rig.name}: {rig.fluid}, tube {rig.tube}"
+            )
             for name, identity in identities.items():
                 self._journal.note("instrument", f"{name}: {identity}", instrument=name)
             self.engine = Engine(pipeline, self._station, schedule, session, self._journal)
@@ -103,7 +111,7 @@ class Run:
         self._parts.close()
 
     def execute(self, interrupted: Callable[[], str | None] = lambda: None) -> None:
-        """Raises RigError if the rig could not be made safe, or the session could not be written."""
+        """Raises RigError if the rig could not be made safe or the session not written."""
         options = self._options
 
         def reason_to_stop() -> str | None:

@@ -5,6 +5,10 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+_ANALYSES_PER_SECOND = 15  # more often than a display looks
+_LARGEST_BATCH = 20
+_MOST_CATCH_UP = 0.25  # real seconds that a simulation makes up after a stall
+
 
 class Clock(NamedTuple):
     monotonic: Callable[[], float] = time.monotonic
@@ -23,6 +27,10 @@ class Schedule(Protocol):
     def patience(self) -> float:
         """Real seconds for which a scan waits for an instrument."""
 
+    @property
+    def batch(self) -> int:
+        """How many scans are judged and reduced together. Each is guarded and stored at once."""
+
     def until_due(self) -> float:
         """Real seconds until the next scan."""
 
@@ -35,6 +43,8 @@ class Schedule(Protocol):
 
 class RealSchedule:
     """Scan n is due n intervals after the first, so lateness never adds up."""
+
+    batch = 1
 
     def __init__(self, interval: float, clock: Clock) -> None:
         self.patience = 0.9 * interval
@@ -71,16 +81,18 @@ class SimulatedSchedule:
     ) -> None:
         self._interval = interval
         self._clock = clock
-        self._pace = RealSchedule(interval / speed, clock)
+        self._real_interval = interval / speed
+        self._due = clock.monotonic()
+        self.batch = min(max(1, int(speed / interval / _ANALYSES_PER_SECOND)), _LARGEST_BATCH)
         self._advance = advance
         self._start_utc = clock.utc()
         self._scans = 0
 
     def until_due(self) -> float:
-        return self._pace.until_due()
+        return self._due - self._clock.monotonic()
 
     def tick(self) -> Tick:
-        self._pace.tick()
+        self._due = max(self._due + self._real_interval, self._clock.monotonic() - _MOST_CATCH_UP)
         elapsed = self._scans * self._interval
         self._scans += 1
         return Tick(elapsed, self._start_utc + elapsed, 0)

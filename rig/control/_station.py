@@ -76,6 +76,7 @@ class Station:
         self._addresses = addresses
         channels = list(rig.measured)
         self._width = len(channels)
+        self._scans = 0
         self._owners: dict[str, _Owner] = {}
         for name, settings in rig.instruments.items():
             inputs = rig.inputs(name)
@@ -94,8 +95,14 @@ class Station:
         return {name: future.result() for name, future in opening.items()}
 
     def scan(self, patience: float) -> tuple[Array, Statuses]:
+        due = {
+            name: owner
+            for name, owner in self._owners.items()
+            if self._scans % owner.instrument.scans_per_read == 0 or name in self.failures
+        }
+        self._scans += 1
         asked = {}
-        for name, owner in self._owners.items():
+        for name, owner in due.items():
             # An answer to an earlier scan is dropped, never passed off as this scan's.
             if owner.reading is None or owner.reading.done():
                 asked[name] = owner.reading = owner.read()
@@ -103,7 +110,7 @@ class Station:
 
         readings = [Reading.bad(Status.STALE)] * self._width
         failures = {}
-        for name, owner in self._owners.items():
+        for name, owner in due.items():
             if name not in asked or not asked[name].done():
                 failures[name] = f"no answer within {patience:g} s of the scan's start"
                 continue

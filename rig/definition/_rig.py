@@ -28,7 +28,7 @@ class Interlock(Table):
 
 class Simulation(Table):
     setpoints: dict[str, float] = Field(default_factory=dict)
-    room_degC: float = Field(24.0, ge=0, le=45)
+    room_degC: float = Field(default=24.0, ge=0, le=45)
     water_flow_kg_h: Positive = 130.0
 
 

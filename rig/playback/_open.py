@@ -3,9 +3,21 @@
 from pathlib import Path
 
 from rig._trace import Trace
+from rig.control._client import is_running
 from rig.logs._log import read_log
+from rig.playback._live import LiveRun
+from rig.playback._recordings import LogRecording, SessionRecording
 from rig.session._reader import Session, is_session
 from rig.session._replay import session_trace
+
+Source = LiveRun | SessionRecording | LogRecording
+
+
+def open_source(path: Path) -> Source:
+    """A session that an engine is still running is followed live."""
+    if not is_session(path):
+        return LogRecording(path)
+    return LiveRun(path) if is_running(path) else SessionRecording(path)
 
 
 def read_trace(path: Path) -> tuple[Trace, list[str]]:

@@ -51,7 +51,7 @@ class DoublePipeReducer:
 
         flow = self._take(readings, sensors.refrigerant_flow)
         G = flow / (math.pi * self._diameter**2 / 4)
-        no_flow = section.min_mass_flux_kg_m2s > G
+        no_flow = np.less(G, section.min_mass_flux_kg_m2s)
         results.flag("no refrigerant flow", no_flow)
         flow = np.where(no_flow, np.nan, flow)
 
@@ -69,7 +69,9 @@ class DoublePipeReducer:
         T_ref = np.where(two_phase, _between_taps(saturated.temperature), np.nan)
 
         q = heat / (math.pi * self._diameter * self._lengths * tube.area_enlargement)
-        T_wall = self._inner_wall(readings, heat, T_water - _between_taps(saturated.temperature), results)
+        T_wall = self._inner_wall(
+            readings, heat, T_water - _between_taps(saturated.temperature), results
+        )
         alpha = self._coefficient(q, T_wall - T_ref, results)
 
         x_inside = np.where((x > 0) & (x < 1), x, np.nan)
@@ -105,7 +107,9 @@ class DoublePipeReducer:
         flow = self._take(readings, section.sensors.water_flow)
         no_flow = flow < section.min_water_flow_kg_h / 3600
         results.flag("no water flow", no_flow)
-        results.flag("water difference near zero", abs(T_in - T_out) < section.min_water_difference_K)
+        results.flag(
+            "water difference near zero", abs(T_in - T_out) < section.min_water_difference_K
+        )
         not_liquid = (T_water <= _ZERO_CELSIUS) | (T_water >= self._water_boils)
         results.flag("water not liquid", not_liquid)
         T_liquid = np.where(not_liquid | no_flow, np.nan, T_water)
@@ -139,7 +143,9 @@ class DoublePipeReducer:
         results.flag("quality unknown", unknown)
 
         # The two thermometers in the refrigerant check the energy balance, the fluid and P.
-        T_sat_inlet = self._fluid.saturation(self._take(readings, sensors.inlet_pressure)).temperature
+        T_sat_inlet = self._fluid.saturation(
+            self._take(readings, sensors.inlet_pressure)
+        ).temperature
         measured = self._take(readings, sensors.inlet_temperature, sensors.outlet_temperature)
         offset = abs(measured - np.hstack([T_sat_inlet, T_sat[:, -1:]]))
         x_ends = x[:, [0, -1]]
@@ -153,7 +159,7 @@ class DoublePipeReducer:
 
     def _inner_wall(self, readings: Array, heat: Array, driving: Array, results: Results) -> Array:
         outer = readings[:, self._walls]
-        results.flag("no wall temperature", np.isnan(outer).all(axis=2))
+        results.flag("no wall temperature", np.isfinite(outer).sum(axis=2) == 0)
         # A wall lies between water and refrigerant, so a wider spread means a loose or shorted
         # thermocouple, and nothing says which.
         spread = np.fmax.reduce(outer, axis=2) - np.fmin.reduce(outer, axis=2)

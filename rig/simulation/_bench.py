@@ -34,7 +34,9 @@ class Bench:
         self._scale = np.array([unit.scale for unit in units])
         self._offset = np.array([unit.offset for unit in units])
         self._noise = np.array([c.accuracy for c in channels.values()]) / _COVERAGE
-        self._noise_share = np.array([c.accuracy_percent for c in channels.values()]) / 100 / _COVERAGE
+        self._noise_share = (
+            np.array([c.accuracy_percent for c in channels.values()]) / 100 / _COVERAGE
+        )
         room = rig.simulation.room_degC + 273.15
         # A channel that the model does not know reads the room, or the middle of its range.
         self._truth = {

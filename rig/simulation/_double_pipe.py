@@ -160,7 +160,9 @@ class DoublePipePlant:
             h_in, upstream = part.h_out, downstream
         self._T_section_out = line.temperature(h_in, upstream)
 
-    def _warm_wall(self, part: SubsectionState, T_water_in: float, T_fluid: float, dt: float) -> float:
+    def _warm_wall(
+        self, part: SubsectionState, T_water_in: float, T_fluid: float, dt: float
+    ) -> float:
         """Advance the outer wall and the water, implicitly. Returns the heat into the fluid."""
         tube, length = self._tube, part.layout.length_mm / 1e3
         d_in, d_out = tube.equivalent_diameter_mm / 1e3, tube.outer_diameter_mm / 1e3
@@ -178,7 +180,9 @@ class DoublePipePlant:
         T_water = (T_water_in + part.T_water_out) / 2
         gain = (air.slope * (T_water - self._room) + air.intercept) * length / self._total_length
         part.T_water_in = T_water_in
-        part.T_water_out = T_water_in + (gain - outward * (T_water_in - part.T_wall)) / capacity_rate
+        part.T_water_out = (
+            T_water_in + (gain - outward * (T_water_in - part.T_wall)) / capacity_rate
+        )
         return inward * (part.T_wall - T_fluid)
 
     def _cool(self, dt: float) -> None:

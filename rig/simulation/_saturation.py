@@ -34,8 +34,8 @@ class SaturationLine:
         state = new_state(fluid)
         self.critical_pressure: float = state.p_critical()
         self.molar_mass: float = state.molar_mass() * 1e3
-        keys = coolprop.iHmass, coolprop.iDmass, coolprop.iCpmass
-        keys += coolprop.iviscosity, coolprop.iconductivity
+        keys = [coolprop.iHmass, coolprop.iDmass, coolprop.iCpmass]
+        keys += [coolprop.iviscosity, coolprop.iconductivity]
         phases = state.saturated_liquid_keyed_output, state.saturated_vapor_keyed_output
         self._rows: list[Saturated] = []
         for T in np.arange(max(state.Tmin(), 268.0), min(state.T_critical() - 2, 400.0), _STEP):

@@ -39,7 +39,9 @@ class TubeFlow:
         )
         return gradient * (_GROOVED_FRICTION if self._grooved else 1)
 
-    def acceleration(self, flow: float, xs: tuple[float, float], a: Saturated, b: Saturated) -> float:
+    def acceleration(
+        self, flow: float, xs: tuple[float, float], a: Saturated, b: Saturated
+    ) -> float:
         """The pressure spent on speeding up between states `a` and `b`."""
         x_a, x_b = map(_inside, xs)
         voids = fluids.Smith(x_a, a.rho_l, a.rho_v), fluids.Smith(x_b, b.rho_l, b.rho_v)

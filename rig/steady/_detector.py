@@ -10,7 +10,7 @@ from rig._records import Steadiness
 from rig.steady._criteria import Criteria
 
 _CHUNK = 1024  # rows per running sum, so that a long log costs no precision
-_SLACK = 1e-6  # s; keeps rounding from deciding whether a scan is inside the window
+SLACK = 1e-6  # s; keeps rounding from deciding whether a scan is inside the window
 _FEWEST_SAMPLES = 3
 
 
@@ -30,7 +30,7 @@ class Verdicts:
 
     @property
     def steady(self) -> Mask:
-        return self.quiet_for >= self.criteria.hold_s - _SLACK
+        return self.quiet_for >= self.criteria.hold_s - SLACK
 
     def describe(self, row: int) -> Steadiness:
         moving = {}
@@ -44,7 +44,7 @@ class Verdicts:
                 moving[name] = f"drift {drift:+.3g}, limit {gate.drift:g}"
             elif scatter > gate.scatter:
                 moving[name] = f"scatter {scatter:.3g}, limit {gate.scatter:g}"
-        steady = bool(self.quiet_for[row] >= self.criteria.hold_s - _SLACK)
+        steady = bool(self.quiet_for[row] >= self.criteria.hold_s - SLACK)
         if steady:
             summary = "Steady"
         elif np.isfinite(self.quiet_for[row]):
@@ -89,13 +89,13 @@ class Detector:
         all_times = np.concatenate([self._times, times])
         all_values = np.concatenate([self._values, values])
         stops = np.arange(len(self._times), len(all_times)) + 1
-        starts = np.searchsorted(all_times, times - window - _SLACK)
+        starts = np.searchsorted(all_times, times - window - SLACK)
 
         previous = np.concatenate([self._times[-1:] if len(self._times) else [-np.inf], times[:-1]])
         broken = breaks | (times - previous > self._longest_gap)
         unbroken_since = np.maximum.accumulate(np.where(broken, times, self._unbroken_since))
         covered = times - unbroken_since
-        full = (covered >= window - _SLACK) & (stops - starts >= _FEWEST_SAMPLES)
+        full = (covered >= window - SLACK) & (stops - starts >= _FEWEST_SAMPLES)
 
         valid, mean, slope, scatter = _window_statistics(all_times, all_values, starts, stops)
         drift = slope * np.where(full, window, times - all_times[starts])[:, None]
@@ -131,5 +131,5 @@ def _window_statistics(
     rounding = 4 * np.finfo(float).eps * running[stops, 2 * gates : 3 * gates]
     variance = (np.maximum(mean_yy - mean_y**2, 0) + rounding) * count / np.maximum(count - 1, 1)
     spread_t = mean_tt - mean_t**2
-    slope = (mean_ty - mean_t * mean_y) / np.where(spread_t > _SLACK, spread_t, np.nan)
+    slope = (mean_ty - mean_t * mean_y) / np.where(spread_t > SLACK, spread_t, np.nan)
     return gaps == 0, mean_y + centre, slope, np.sqrt(variance)

@@ -1,0 +1,56 @@
+"""The set-points that the instruments hold, and fields to change them."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QGroupBox, QLineEdit, QPushButton
+
+from gui._format import NO_VALUE, parse_number, unit_text
+from gui._widgets import Text
+from rig._errors import RigError
+from rig.playback._layout import Knob
+
+
+class Setpoints(QGroupBox):
+    requested = Signal(str, float)
+    mistyped = Signal(str)
+
+    def __init__(self, knobs: Sequence[Knob], *, editable: bool) -> None:
+        super().__init__("Set-points")
+        self._knobs = knobs
+        self.held = {knob.name: Text() for knob in knobs}
+        self.fields: dict[str, QLineEdit] = {}
+        grid = QGridLayout(self)
+        for row, knob in enumerate(knobs):
+            self.held[knob.name].setAlignment(
+                Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            )
+            self.held[knob.name].setMinimumWidth(70)
+            grid.addWidget(Text(knob.name), row, 0)
+            grid.addWidget(self.held[knob.name], row, 1)
+            if editable:
+                # Not a spin box: the wheel would move a heater, and a locale can drop a comma.
+                field = self.fields[knob.name] = QLineEdit()
+                field.setPlaceholderText(f"{knob.low:g} to {knob.high:g}")
+                field.returnPressed.connect(partial(self._send, knob.name))
+                button = QPushButton("Set")
+                button.setFixedWidth(44)
+                button.clicked.connect(field.returnPressed)
+                grid.addWidget(field, row, 2)
+                grid.addWidget(button, row, 3)
+
+    def show_setpoints(self, setpoints: Mapping[str, float | None]) -> None:
+        for knob in self._knobs:
+            value = setpoints.get(knob.name)
+            text = NO_VALUE if value is None else f"{round(value, 2):g} {unit_text(knob.unit)}"
+            self.held[knob.name].setText(text)
+
+    def _send(self, name: str) -> None:
+        try:
+            value = parse_number(self.fields[name].text())
+        except RigError as error:
+            self.mistyped.emit(f"{name}: {error}")
+            return
+        self.fields[name].clear()
+        self.requested.emit(name, value)

@@ -1,0 +1,94 @@
+"""Judging and reducing the scans of a live run, and making points of them."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from rig._arrays import Array, value_or_none
+from rig._pipeline import Pipeline
+from rig._records import Point, Snapshot, Span
+from rig.reduction._results import Results
+from rig.steady._detector import SLACK, Detector, Verdicts
+from rig.steady._plateau import Plateaus
+
+
+class Scan(NamedTuple):
+    number: int
+    elapsed: float
+    values: Array
+    faults: dict[str, str]
+    may_log: bool
+
+
+class Analysis:
+    def __init__(self, pipeline: Pipeline) -> None:
+        rig = pipeline.rig
+        self._pipeline = pipeline
+        self._gated = [pipeline.calibrator.names.index(name) for name in rig.steady.channels]
+        self._detector = Detector(rig.steady, rig.scan_interval_s)
+        self._plateaus = Plateaus(rig.steady)
+        self._window: deque[Scan] = deque()
+        self._restarts: set[int] = set()
+        self._latest: tuple[Scan, Verdicts, Results] | None = None
+        self.waiting: list[Scan] = []
+        """Scans for the next `catch_up`."""
+        self.points = 0
+
+    def condition_changed(self) -> None:
+        """The next scan belongs to a new condition, so no point may reach back before it."""
+        self._restarts.add(len(self.waiting))
+
+    def catch_up(self) -> list[Point]:
+        """Judge and reduce the waiting scans. Returns a point for each plateau reached."""
+        scans, self.waiting = self.waiting, []
+        if not scans:
+            return []
+        restarts = self._restarts - {len(scans)}
+        self._restarts = {0} if len(scans) in self._restarts else set()
+        values = np.array([scan.values for scan in scans])
+        times = np.array([scan.elapsed for scan in scans])
+        verdicts = self._detector.feed(times, values[:, self._gated], restarts)
+        self._latest = scans[-1], verdicts, self._pipeline.reduce(values)
+        points = []
+        for row, (scan, steady) in enumerate(zip(scans, verdicts.steady, strict=True)):
+            self._window.append(scan)
+            while scan.elapsed - self._window[0].elapsed > verdicts.criteria.window_s + SLACK:
+                self._window.popleft()
+            if row in restarts:
+                self._plateaus.forget()
+            if self._plateaus.is_new(steady and scan.may_log, verdicts.mean[row]):
+                points.append(self._point(steady=True, automatic=True))
+        return points
+
+    def point_on_demand(self) -> Point | None:
+        if self._latest is None:
+            return None
+        return self._point(steady=bool(self._latest[1].steady[-1]), automatic=False)
+
+    def snapshot(self, setpoints: dict[str, float | None], alarms: list[str]) -> Snapshot | None:
+        """Safe to call from another thread."""
+        if (latest := self._latest) is None:
+            return None
+        scan, verdicts, results = latest
+        return Snapshot(
+            elapsed=scan.elapsed,
+            values=[value_or_none(value) for value in scan.values],
+            faults=scan.faults,
+            steadiness=verdicts.describe(-1),
+            sections=results.sections(-1),
+            setpoints=setpoints,
+            alarms=alarms,
+        )
+
+    def _point(self, *, steady: bool, automatic: bool) -> Point:
+        self.points += 1
+        span = Span(
+            number=self.points,
+            first_scan=self._window[0].number,
+            last_scan=self._window[-1].number,
+            steady=steady,
+            automatic=automatic,
+        )
+        elapsed = np.array([scan.elapsed for scan in self._window])
+        return self._pipeline.point(span, elapsed, np.array([scan.values for scan in self._window]))

@@ -1,0 +1,71 @@
+"""Following a running engine: the present from its control port, the past from its session."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from rig._arrays import Array
+from rig._calibrator import Calibrator
+from rig._errors import RigError
+from rig._records import Event, Point, Snapshot
+from rig.control._client import NoEngineError, send
+from rig.control._messages import Command
+from rig.playback._layout import session_layout
+from rig.session._reader import Session
+
+_SCANS_AT_ONCE = 50_000
+
+
+@dataclass(frozen=True)
+class Update:
+    """What is new since the last update."""
+
+    snapshot: Snapshot | None
+    """None when nothing current is known, so that old values are never shown as live."""
+    problem: str | None
+    ended: bool
+    elapsed: Array
+    values: Array
+    points: list[Point]
+    events: list[Event]
+
+
+class LiveRun:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._session = Session(path)
+        self.layout = session_layout(self._session)
+        rig = self._session.rig_file.rig
+        self._calibrator = Calibrator(rig)
+        self._longest_silence = 3 * rig.scan_interval_s + 2
+        self._scans = self._points = self._events = 0
+        self._last_elapsed: float | None = None
+        self._last_progress = time.monotonic()
+
+    def poll(self) -> Update:
+        """Blocks while the engine is slow to answer. One thread at a time."""
+        snapshot, problem, ended = None, None, False
+        try:
+            snapshot = send(self._path, Command(action="status")).snapshot
+        except RigError as error:
+            problem, ended = str(error), isinstance(error, NoEngineError)
+        if snapshot and snapshot.elapsed != self._last_elapsed:
+            self._last_elapsed, self._last_progress = snapshot.elapsed, time.monotonic()
+        elif (
+            snapshot and (silence := time.monotonic() - self._last_progress) > self._longest_silence
+        ):
+            snapshot, problem = None, f"The engine has taken no scan for {silence:.0f} s"
+
+        scans = self._session.scans(self._scans, _SCANS_AT_ONCE)
+        points, events = self._session.points(self._points), self._session.events(self._events)
+        self._scans += len(scans.elapsed)
+        self._points += len(points)
+        self._events += len(events)
+        values, _ = self._calibrator.apply(scans.signals, scans.statuses)
+        return Update(snapshot, problem, ended, scans.elapsed, values, points, events)
+
+    def command(self, command: Command) -> str:
+        return send(self._path, command).text
+
+    def close(self) -> None:
+        self._session.close()

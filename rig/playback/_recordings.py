@@ -1,0 +1,95 @@
+"""A finished session or a log, which can be looked at row by row."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rig._arrays import valid_mean, value_or_none
+from rig._errors import RigError
+from rig._pipeline import Pipeline
+from rig._records import Event, Snapshot
+from rig.logs._log import read_log
+from rig.playback._layout import log_layout, session_layout
+from rig.session._reader import Session
+from rig.session._replay import session_trace
+from rig.steady._criteria import Criteria
+from rig.steady._detector import Verdicts
+from rig.steady._intervals import judge, steady_intervals
+
+
+class SessionRecording:
+    def __init__(self, path: Path) -> None:
+        with Session(path) as session:
+            self.layout = session_layout(session)
+            self.trace, self._statuses = session_trace(session)
+            self.points = session.points()
+            self.events = session.events()
+            rig_file = session.rig_file
+        scans = len(self.trace.elapsed)
+        if not scans:
+            raise RigError(f"{path}: holds no scans")
+        self._pipeline = Pipeline(rig_file)
+        self._changes = [event for event in self.events if event.kind == "setpoint"]
+        restarts = {e.scan for e in self._changes if e.data["changed"] and e.scan < scans}
+        self._verdicts = judge(self.trace, rig_file.rig.steady, restarts)
+        self._alarms = [alarm] if (alarm := ending_alarm(self.events)) else []
+
+    def snapshot(self, row: int) -> Snapshot:
+        values = self.trace.values[row]
+        return Snapshot(
+            elapsed=self.trace.elapsed[row],
+            values=[value_or_none(value) for value in values],
+            faults=self._pipeline.calibrator.faults(self._statuses[row]),
+            steadiness=self._verdicts.describe(row),
+            sections=self._pipeline.reduce(values[None]).sections(0),
+            setpoints={
+                str(event.data["output"]): float(event.data["value"] or 0)
+                for event in self._changes
+                if event.scan <= row
+            },
+            alarms=self._alarms,
+        )
+
+
+def ending_alarm(events: list[Event]) -> str | None:
+    """What to warn of, unless the run is known to have stopped safely."""
+    stop = next((event for event in reversed(events) if event.kind == "stop"), None)
+    if stop is None:
+        return "This run has no record of a safe stop. If it has just ended, check the heater."
+    return None if stop.data["safe"] else stop.text
+
+
+class Interval(NamedTuple):
+    start: float
+    end: float
+    means: dict[str, float]
+
+
+class LogRecording:
+    def __init__(self, path: Path) -> None:
+        self.trace, self.notes = read_log(path)
+        self.layout = log_layout(path, self.trace)
+        self._verdicts: Verdicts | None = None
+
+    def find_steady(self, criteria: Criteria) -> list[Interval]:
+        """Judge the log by these criteria, which later snapshots follow too."""
+        self._verdicts = judge(self.trace, criteria)
+        gated = self.trace.values[:, [self.trace.column(name) for name in criteria.channels]]
+        return [
+            Interval(
+                self.trace.elapsed[first],
+                self.trace.elapsed[last],
+                dict(zip(criteria.channels, valid_mean(gated[first : last + 1]), strict=True)),
+            )
+            for first, last in steady_intervals(self._verdicts)
+        ]
+
+    def snapshot(self, row: int) -> Snapshot:
+        values = self.trace.values[row]
+        return Snapshot(
+            elapsed=self.trace.elapsed[row],
+            values=[value_or_none(value) for value in values],
+            faults={self.trace.names[i]: "no value" for i in np.flatnonzero(np.isnan(values))},
+            steadiness=self._verdicts.describe(row) if self._verdicts else None,
+        )
