@@ -59,8 +59,8 @@ class CurveBank:
 
     def covers(self, signals: Array) -> NDArray[np.bool_]:
         # The bounds are computed roots, so a signal exactly on one needs a little slack.
-        slack: Array = 1e-9 * (self._signal_high - self._signal_low)
-        return (signals >= self._signal_low - slack) & (signals <= self._signal_high + slack)
+        share = (signals - self._signal_low) / (self._signal_high - self._signal_low)
+        return np.less_equal(abs(share - 0.5), 0.5 + 1e-9)
 
     def signals(self, values: Array) -> Array:
         """The inverse of `values`. Beyond a curve's range it follows the tangent at the end."""

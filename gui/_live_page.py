@@ -38,8 +38,9 @@ class LivePage(Dashboard):
         self.reply = Badge(wrap=True)
         self._reply_timer = QTimer(self, singleShot=True, interval=_REPLY_SHOWN_MS)
         self._reply_timer.timeout.connect(self.reply.hide)
-        self.side.addWidget(self.setpoints)
+        # The fields come last, so that a reply or an alarm never moves one from under the mouse.
         self.side.addWidget(self.reply)
+        self.side.addWidget(self.setpoints)
         self.reply.hide()
 
         self.log_point = QPushButton("Log a point now")

@@ -77,13 +77,12 @@ class LogPage(_ReplayPage):
         except RigError as error:
             self.criteria.complain(str(error))
             return
-        layout = self._recording.layout
-        units = dict(zip(layout.names, map(unit_text, layout.units), strict=True))
+        units = self._recording.trace.unit_of
         self.interval_list.setRowCount(0)
         self.interval_list.set_headers(["Steady from", "To", "Means"])
         for row, (start, end, means) in enumerate(self._intervals):
             text = ",   ".join(
-                f"{name} {reading_text(v)} {units[name]}" for name, v in means.items()
+                f"{name} {reading_text(v)} {unit_text(units[name])}" for name, v in means.items()
             )
             self.interval_list.fill_row(row, [clock_text(start), clock_text(end), text])
         if not self._intervals:

@@ -23,7 +23,8 @@ class SteadyIndicator(QGroupBox):
             self.state.show_state("Not known", NEUTRAL)
         else:
             self.state.show_state(steadiness.summary, GOOD if steadiness.steady else CAUTION)
-        lines = [f"{name}: {why}" for name, why in steadiness.moving.items()] if steadiness else []
+        moving = steadiness.moving if steadiness else {}
+        lines = [f"{name}: {why.replace('degC', '°C')}" for name, why in moving.items()]
         # Rewritten in place, so that the list keeps its scroll position.
         while self.moving.count() > len(lines):
             self.moving.takeItem(len(lines))

@@ -15,6 +15,10 @@ class Trace:
     values: Array
     """A row per time and a column per channel, in the channel's unit. NaN is no value."""
 
+    @property
+    def unit_of(self) -> dict[str, str]:
+        return dict(zip(self.names, self.units, strict=True))
+
     def column(self, name: str) -> int:
         """A channel's place. Letter case matters only when it has to."""
         matches = [index for index, known in enumerate(self.names) if known == name] or [

@@ -130,8 +130,9 @@ def replay(
 
     with Session(session) as opened:
         rig_file = load_rig(rig) if rig else opened.rig_file
+        points = replay_points(opened, rig_file)
         _mention_simulation(opened.simulated)
-        show(points_listing(opened, result_columns(rig_file.rig), replay_points(opened, rig_file)))
+        show(points_listing(opened, result_columns(rig_file.rig), points))
 
 
 @_app.command()
@@ -206,16 +207,16 @@ def export(
     if output and output.is_file() and is_session(output):
         raise RigError(f"{output}: is a session, and a session is never overwritten")
     with Session(session) as opened:
-        _mention_simulation(opened.simulated)
         if points:
             listing = points_listing(opened, result_columns(opened.rig_file.rig), opened.points())
         else:
             listing = scans_listing(opened, raw=raw) if scans else events_listing(opened)
         if output is None:
             show(listing)
-            return
-        with new_file(output, overwrite=force) as stream:
-            write_csv(stream, listing.headers, listing.rows)
+        else:
+            with new_file(output, overwrite=force) as stream:
+                write_csv(stream, listing.headers, listing.rows)
+        _mention_simulation(opened.simulated)
 
 
 def _mention_simulation(simulated: bool) -> None:

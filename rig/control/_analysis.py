@@ -26,6 +26,7 @@ class Analysis:
         rig = pipeline.rig
         self._pipeline = pipeline
         self._gated = [pipeline.calibrator.names.index(name) for name in rig.steady.channels]
+        self._units = {name: channel.unit for name, channel in rig.fitted.items()}
         self._detector = Detector(rig.steady, rig.scan_interval_s)
         self._plateaus = Plateaus(rig.steady)
         self._window: deque[Scan] = deque()
@@ -75,7 +76,7 @@ class Analysis:
             elapsed=scan.elapsed,
             values=[value_or_none(value) for value in scan.values],
             faults=scan.faults,
-            steadiness=verdicts.describe(-1),
+            steadiness=verdicts.describe(-1, self._units),
             sections=results.sections(-1),
             setpoints=setpoints,
             alarms=alarms,

@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from rig._errors import RigError
-from rig.control._messages import Command, Contact, Reply, Request, contact_path
+from rig.control._messages import WRONG_TOKEN, Command, Contact, Reply, Request, contact_path
 
 _STATUS_TIMEOUT = 3.0  # s
 _COMMAND_TIMEOUT = 25.0
@@ -30,6 +30,8 @@ def send(session: Path, command: Command) -> Reply:
         raise NoEngineError(f"{session}: no engine is running it") from error
     except OSError as error:
         raise RigError(f"The engine does not answer: {error}") from error
+    if reply.error == WRONG_TOKEN:  # a crashed engine's port, since taken by another engine
+        raise NoEngineError(f"{session}: no engine is running it")
     if reply.error:
         raise RigError(reply.error)
     return reply

@@ -6,6 +6,7 @@ from typing import Literal
 from rig._records import Record, Snapshot
 
 LONGEST_REQUEST = 4096  # bytes
+WRONG_TOKEN = "wrong token"
 
 
 class Command(Record):

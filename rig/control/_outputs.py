@@ -33,10 +33,11 @@ class Outputs:
         self._heaters = rig.outputs_with("heater")
         self._maybe_hot: set[str] = set()
         self._changes: list[_Change] = []
+        self._last_refusal = ""
         self._waiting: dict[str, float] = {}
         self._hazard: str | None = "no scan has been taken yet"
         self.trip: str | None = None
-        """Why the heater was cut. It stands until the operator asks for heat again."""
+        """Why the heater was cut. It stands until the operator sets the heater again."""
 
     def setpoints(self) -> dict[str, float | None]:
         outputs = self._rig.outputs
@@ -45,8 +46,9 @@ class Outputs:
     def alarms(self) -> list[str]:
         if self.trip is None:
             return []
-        state = "THE HEATER MAY STILL BE ON" if self._maybe_hot else "The heater was cut"
-        return [f"{state}: {self.trip}"]
+        if self._maybe_hot:
+            return [f"THE HEATER MAY STILL BE ON. It is being cut because {self.trip}"]
+        return [f"The heater was cut, and stays off until it is set again: {self.trip}"]
 
     def start(self, setpoints: Mapping[str, float]) -> None:
         """Baths and pump now; heat once every interlock allows it."""
@@ -60,16 +62,18 @@ class Outputs:
         self._waiting.pop(name, None)
         heats = name in self._heaters and value > 0
         if problem := setpoint_problem(self._rig, name, value) or (self._hazard if heats else None):
-            self._refuse(f"Cannot set {name}: {problem}", reply)
+            self._refuse(f"Refused {name} = {value:g}: {problem}", reply)
             return
+        if name in self._heaters and (heats or not self._maybe_hot):
+            self.trip = None
         if heats:
             self._maybe_hot.add(name)
-            self.trip = None
         self._send(name, value, reply)
 
     def heaters_off(self) -> None:
+        self._waiting.clear()
         for name in self._heaters:
-            self.request(name, 0)
+            self._send(name, 0, None)
 
     def guard(self, hazard: str | None, elapsed: float) -> None:
         """Call for every scan, before anything slow."""
@@ -106,7 +110,10 @@ class Outputs:
                 change.reply.set_result(f"Set {wanted}")
 
     def _refuse(self, text: str, reply: Future[str] | None) -> None:
-        self._journal.note("refused", text)
+        # A cut is tried again every scan, and one record of its failure is enough.
+        if reply or text != self._last_refusal:
+            self._journal.note("refused", text)
+        self._last_refusal = text
         if reply:
             reply.set_exception(RigError(text))
 

@@ -30,9 +30,9 @@ class Interlocks:
             if name in faults:
                 return f"{name} has no valid reading ({faults[name]})"
             if interlock.above is not None and value > interlock.above:
-                return f"{name} is {value:.2f} {unit}, above {interlock.above:g}"
+                return f"{name} read {value:.2f} {unit}, above {interlock.above:g}"
             if interlock.below is not None and value < interlock.below:
-                return f"{name} is {value:.2f} {unit}, below {interlock.below:g}"
+                return f"{name} read {value:.2f} {unit}, below {interlock.below:g}"
         return None
 
 

@@ -12,7 +12,14 @@ from pydantic import ValidationError
 
 from rig._errors import RigError
 from rig.control._engine import Engine
-from rig.control._messages import LONGEST_REQUEST, Contact, Reply, Request, contact_path
+from rig.control._messages import (
+    LONGEST_REQUEST,
+    WRONG_TOKEN,
+    Contact,
+    Reply,
+    Request,
+    contact_path,
+)
 
 _COMMAND_TIMEOUT = 20.0  # s
 
@@ -58,7 +65,7 @@ class ControlServer:
         except ValidationError:
             return Reply(error="not a valid request")
         if not secrets.compare_digest(request.token.encode(), self._token.encode()):
-            return Reply(error="wrong token")
+            return Reply(error=WRONG_TOKEN)
         self.last_contact = time.monotonic()
         if request.command.action == "status":
             return Reply(snapshot=self._engine.snapshot())

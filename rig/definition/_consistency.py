@@ -107,7 +107,7 @@ def setpoint_problem(rig: Rig, name: str, value: float) -> str | None:
         return f"there is no output {name!r}; {suggest(name, rig.outputs)}"
     low, high = rig.outputs[name].range
     if not low <= value <= high:
-        return f"{name} takes {low:g} to {high:g} {rig.output_unit(name)}, not {value:g}"
+        return f"the range of {name} is {low:g} to {high:g} {rig.output_unit(name)}"
     return None
 
 

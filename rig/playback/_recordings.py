@@ -41,7 +41,7 @@ class SessionRecording:
             elapsed=self.trace.elapsed[row],
             values=[value_or_none(value) for value in values],
             faults=self._pipeline.calibrator.faults(self._statuses[row]),
-            steadiness=self._verdicts.describe(row),
+            steadiness=self._verdicts.describe(row, self.trace.unit_of),
             sections=self._pipeline.reduce(values[None]).sections(0),
             setpoints={
                 str(event.data["output"]): float(event.data["value"] or 0)
@@ -91,5 +91,5 @@ class LogRecording:
             elapsed=self.trace.elapsed[row],
             values=[value_or_none(value) for value in values],
             faults={self.trace.names[i]: "no value" for i in np.flatnonzero(np.isnan(values))},
-            steadiness=self._verdicts.describe(row) if self._verdicts else None,
+            steadiness=self._verdicts.describe(row, self.trace.unit_of) if self._verdicts else None,
         )

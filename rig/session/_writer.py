@@ -30,7 +30,7 @@ class SessionWriter:
         self._path = path
         try:
             _create(path, rig_file, seed)
-            self._database = sqlite3.connect(path, isolation_level=None)
+            self._database = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
             # FULL also survives a power cut, at a cost that only a fast simulation would feel.
             self._database.execute(f"PRAGMA synchronous = {'FULL' if seed is None else 'NORMAL'}")
         except (OSError, sqlite3.Error) as error:

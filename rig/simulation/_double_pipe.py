@@ -9,7 +9,7 @@ from rig.definition._rig import Rig
 from rig.simulation._saturation import SaturationLine
 from rig.simulation._tube_flow import TubeFlow
 
-# Sizes that make a step settle in about half an hour, as the thesis's rig does.
+# Assumed sizes, with which a cold start is steady after about 20 minutes.
 _PUMP_FULL_FLOW = 80 / 3600  # kg/s
 _PUMP_LAG = 3.0  # s
 _HEATER_LAG = 30.0  # s

@@ -1,6 +1,6 @@
 """Judging each scan from the window of scans behind it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,18 +32,19 @@ class Verdicts:
     def steady(self) -> Mask:
         return self.quiet_for >= self.criteria.hold_s - SLACK
 
-    def describe(self, row: int) -> Steadiness:
+    def describe(self, row: int, units: Mapping[str, str]) -> Steadiness:
         moving = {}
         for column, (name, gate) in enumerate(self.criteria.channels.items()):
             drift, scatter = self.drift[row, column], self.scatter[row, column]
+            unit = f" {units[name]}".rstrip()
             if not self.valid[row, column]:
                 moving[name] = "bad reading in the window"
             elif gate.at_least is not None and self.mean[row, column] < gate.at_least:
-                moving[name] = f"below {gate.at_least:g}"
+                moving[name] = f"below {gate.at_least:g}{unit}"
             elif abs(drift) > gate.drift:
-                moving[name] = f"drift {drift:+.3g}, limit {gate.drift:g}"
+                moving[name] = f"drift {drift:+.3g}{unit}, limit {gate.drift:g}"
             elif scatter > gate.scatter:
-                moving[name] = f"scatter {scatter:.3g}, limit {gate.scatter:g}"
+                moving[name] = f"scatter {scatter:.3g}{unit}, limit {gate.scatter:g}"
         steady = bool(self.quiet_for[row] >= self.criteria.hold_s - SLACK)
         if steady:
             summary = "Steady"

@@ -1,0 +1,187 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+from PySide6.QtCore import Qt
+
+from gui._format import parse_number
+from gui._live_page import LivePage
+from gui._replay_pages import LogPage, SessionPage
+from gui._window import Window
+from rig._errors import RigError
+from rig.control._client import is_running
+from rig.session._reader import Session
+from tests.support import boiler_logs, running
+
+PATIENCE = 60_000  # ms; only ends a hang
+
+
+@pytest.fixture
+def window(qtbot):
+    window = Window()
+    window.show()
+    yield window
+    window.interrupt()
+    window.deleteLater()
+
+
+@pytest.fixture
+def until(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+
+@pytest.fixture
+def page_of(window, until):
+    def wait(kind):
+        until(lambda: isinstance(window.centralWidget(), kind))
+        return window.centralWidget()
+
+    return wait
+
+
+def column(table, number):
+    return [table.item(row, number).text() for row in range(table.rowCount())]
+
+
+def enter(qtbot, field, text):
+    field.clear()
+    qtbot.keyClicks(field, text)
+    qtbot.keyClick(field, Qt.Key.Key_Return)
+
+
+def test_a_run_from_start_to_stop(window, qtbot, until, page_of, tmp_path):
+    session = tmp_path / "run.sqlite"
+    window.start("double-pipe", True, 300, session)
+    page = page_of(LivePage)
+    assert page.simulated.isVisible()
+    until(
+        lambda: any(
+            "T_water_in_5" in i.text() for i in page.steady.moving.findItems("", Qt.MatchContains)
+        )
+    )
+    until(lambda: page.results.points and page.steady.state.text() == "Steady")
+    with Session(session) as opened:
+        logged = [f"{s.values['alpha [W/m2K]']:.0f}" for s in opened.points()[0].sections]
+    assert column(page.results.at_point, 6) == logged
+    assert page.results.now.rowCount() == 5
+    assert all(len(curve.getOriginalDataset()[0]) > 1000 for curve in page.trends.curves.values())
+
+    enter(qtbot, page.setpoints.fields["water"], "46,5")
+    until(lambda: page.setpoints.held["water"].text() == "46.5 °C")
+    until(lambda: page.steady.state.text() != "Steady")
+    page.log_point.click()
+    until(lambda: "not steady" in column(page.results.point_list, 5))
+    enter(qtbot, page.setpoints.fields["heater"], "9999")
+    until(lambda: "0 to 3500 W" in page.reply.text())
+    enter(qtbot, page.setpoints.fields["pump"], "0")
+    until(lambda: "The heater was cut" in page.alarm.text())
+
+    window.ask_whether_to_stop = lambda: True
+    assert not window.close()
+    until(lambda: not window.isVisible())
+    with Session(session) as opened:
+        assert opened.events()[-1].data == {"safe": True}
+
+
+def test_the_window_attaches_switches_the_heater_off_and_leaves(window, until, page_of, tmp_path):
+    session = tmp_path / "run.sqlite"
+    with running(session) as run:
+        window.open(session)
+        page = page_of(LivePage)
+        until(lambda: page.setpoints.held["heater"].text() == "550 W")
+        page.heater_off.click()
+        until(lambda: not run.bench.emulators["supply"].on)
+        window.ask_whether_to_stop = lambda: None
+        assert not window.close()
+        window.ask_whether_to_stop = lambda: False
+        assert window.close()
+        assert is_running(session)
+
+
+def test_a_hung_engine_shows_no_values(window, until, page_of, tmp_path):
+    session = tmp_path / "run.sqlite"
+    with running(session) as run:
+        window.open(session)
+        page = page_of(LivePage)
+        until(page.results.now.rowCount)
+        page._run._longest_silence = 0.1
+        run.engine._schedule._due += 1e6
+        until(lambda: "has taken no scan" in page.alarm.text())
+        assert set(column(page.readings, 1)) == {"–"}
+        assert page.results.now.rowCount() == 0
+
+
+def test_a_killed_engine_raises_an_alarm_over_its_replay(window, until, page_of, tmp_path):
+    window.start("double-pipe", True, 50, tmp_path / "run.sqlite")
+    page = page_of(LivePage)
+    until(page.results.now.rowCount)
+    window._engine._process.kill()
+    assert "no record of a safe stop" in page_of(SessionPage).alarm.text()
+
+
+def test_an_engine_that_cannot_start_says_why(window, until, tmp_path):
+    window.start("double-pipe", False, 1, tmp_path / "run.sqlite")
+    until(lambda: "scanner.address: empty" in window.centralWidget().message.text())
+    assert all(action.isEnabled() for action in window._choices)
+
+
+def test_a_session_plays_pauses_and_seeks(window, until, page_of, recorded):
+    window.open(recorded)
+    page = page_of(SessionPage)
+    transport, (point,) = page.transport, page.results.points
+    assert not page.alarm.isVisible()
+    transport.seek(point.end - 1)
+    assert page.steady.state.text() == "Quiet, holding for 1 s more"
+    page.results.point_list.cellClicked.emit(0, 0)
+    assert page.steady.state.text() == "Steady"
+    assert page.setpoints.held["heater"].text() == "550 W"
+    assert all(alpha.isdigit() for alpha in column(page.results.now, 6))
+
+    transport.speed.setCurrentText("1 ×")
+    transport.play.click()
+    until(lambda: transport.slider.value() > point.span.last_scan)
+    transport.play.click()
+    assert transport.play.text() == "Play"
+    transport.speed.setCurrentText("1800 ×")
+    transport.play.click()
+    until(lambda: not transport.play.isChecked())
+    assert page.clock.text() == "Elapsed 0:31:40"
+
+
+def test_a_session_with_no_scans_is_refused(window, until, recorded, tmp_path):
+    empty = tmp_path / "empty.sqlite"
+    shutil.copy(recorded, empty)
+    with closing(sqlite3.connect(empty)) as database, database:
+        database.execute("DELETE FROM scans")
+    window.open(empty)
+    until(lambda: "holds no scans" in window.centralWidget().message.text())
+    assert window.centralWidget().message.isVisible()
+
+
+def test_the_real_logs_open_and_show_their_steady_intervals(window, qtbot, page_of):
+    for log in boiler_logs():
+        window.open(log)
+        page = page_of(LogPage)
+        (item,) = page.criteria.channels.findItems("T1cal", Qt.MatchFlag.MatchExactly)
+        item.setCheckState(Qt.CheckState.Checked)
+        page.criteria.fields["Drift"].setText("0,3")
+        enter(qtbot, page.criteria.fields["Scatter"], "0.15")
+        assert bool(page.interval_list.rowCount()) == ("13-05-35" not in log.name)
+        if page.interval_list.rowCount():
+            page.interval_list.cellClicked.emit(0, 0)
+            assert page.steady.state.text() == "Steady"
+        assert not page.grab().isNull()
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("1,5", 1.5), (" 1.5", 1.5), ("0,125", 0.125), ("-3", -3)]
+)
+def test_either_decimal_mark_is_read(text, value):
+    assert parse_number(text) == value
+
+
+@pytest.mark.parametrize("text", ["1,500", "1,500.5", "1 500", "", "nan", "5 W", "1_0"])
+def test_a_number_that_could_be_misread_is_refused(text):
+    with pytest.raises(RigError):
+        parse_number(text)
