@@ -60,7 +60,8 @@ class CurveBank:
     def covers(self, signals: Array) -> NDArray[np.bool_]:
         # The bounds are computed roots, so a signal exactly on one needs a little slack.
         share = (signals - self._signal_low) / (self._signal_high - self._signal_low)
-        return np.less_equal(abs(share - 0.5), 0.5 + 1e-9)
+        covered: NDArray[np.bool_] = abs(share - 0.5) <= 0.5 + 1e-9
+        return covered
 
     def signals(self, values: Array) -> Array:
         """The inverse of `values`. Beyond a curve's range it follows the tangent at the end."""

@@ -14,6 +14,7 @@ from typer import Argument, Option
 
 from rig._errors import RigError
 from rig.cli._console import new_file, show, tell
+from rig.logs._output import write_csv
 
 _TRIPPED = 3  # exit code
 
@@ -196,7 +197,6 @@ def export(
 ) -> None:
     """Write a session's scans, points or events as CSV."""
     from rig.cli._tables import events_listing, points_listing, scans_listing
-    from rig.logs._output import write_csv
     from rig.reduction._kinds import result_columns
     from rig.session._reader import Session, is_session
 

@@ -5,21 +5,17 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 from rig._errors import RigError
-
-if TYPE_CHECKING:
-    from rig.cli._tables import Listing
+from rig.logs._output import Listing, format_cell, write_csv
 
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def show(listing: "Listing") -> None:
-    from rig.logs._output import write_csv
-
+def show(listing: Listing) -> None:
     if listing.brief is not None and sys.stdout.isatty():
         _draw(listing, listing.brief)
         return
@@ -39,22 +35,14 @@ def new_file(path: Path, *, overwrite: bool = False) -> Iterator[TextIO]:
         raise RigError(f"{path}: {error.strerror}") from error
 
 
-def _draw(listing: "Listing", headers: list[str]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    from rig.logs._output import format_cell
-
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for name in headers:
-        title = Text(name.replace(" [", "\n[").replace("_friction", ""))
-        wordy = name in ("flags", "text")
-        table.add_column(
-            title, justify="left" if wordy else "right", no_wrap=not wordy, overflow="fold"
-        )
+def _draw(listing: Listing, headers: list[str]) -> None:
+    """Never cropped to the terminal's width: that would cut digits and hide the flags."""
+    titles = [name.replace("_friction", "").partition(" [") for name in headers]
     columns = [listing.headers.index(name) for name in headers]
-    for row in listing.rows:
-        table.add_row(*(Text(format_cell(row[column], digits=6)) for column in columns))
-    Console().print(table)
+    lines = [[name for name, _, _ in titles], [f"[{unit}" if unit else "" for _, _, unit in titles]]
+    lines += [[format_cell(row[column], digits=5) for column in columns] for row in listing.rows]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    if headers[-1] in ("flags", "text"):
+        widths[-1] = 0
+    for line in lines:
+        print(" ".join(map(str.rjust, line, widths)).rstrip())

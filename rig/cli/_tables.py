@@ -1,7 +1,6 @@
 """The tables that the commands give."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from drivers._reading import Status
@@ -9,18 +8,10 @@ from rig._arrays import valid_mean
 from rig._calibrator import Calibrator
 from rig._records import Column, Point, Section
 from rig._trace import Trace
-from rig.logs._output import Cell, header
+from rig.logs._output import Cell, Listing, header
 from rig.session._reader import Session
 
 _SCANS_AT_ONCE = 10_000
-
-
-@dataclass(frozen=True)
-class Listing:
-    headers: list[str]
-    rows: Iterable[Sequence[Cell]]
-    brief: list[str] | None = None
-    """The headers worth a terminal's width. None gives CSV even on a terminal."""
 
 
 def reduced_listing(

@@ -1,5 +1,6 @@
 """A plain CSV log as a trace."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,10 @@ def read_log(path: Path) -> tuple[Trace, list[str]]:
         for column, name in enumerate(table.names)
         if name and column != time_column and table.holds_numbers(column)
     ]
+    for column, name in enumerate(table.names):
+        skipped = column not in (*columns, time_column)
+        if skipped and re.match(r"[+-]?[0-9.,]+ ?[^0-9\s:/.,-]", cell := table.rows[0][column]):
+            table.notes.append(f"{table.place(0)}: column {name} is left out: {cell!r} is text")
     if not columns:
         raise RigError(f"{path}: has no column of numbers besides the time")
     values = np.column_stack([table.numbers(column, text_is_blank=True) for column in columns])

@@ -3,11 +3,18 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import TextIO
 
-from rig.logs._table import is_number
-
 Cell = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Listing:
+    headers: list[str]
+    rows: Iterable[Sequence[Cell]]
+    brief: list[str] | None = None
+    """The headers worth a terminal's width. None gives CSV even on a terminal."""
 
 
 def header(name: str, unit: str) -> str:
@@ -16,7 +23,8 @@ def header(name: str, unit: str) -> str:
 
 def format_cell(cell: Cell, digits: int = 12) -> str:
     if isinstance(cell, float):
-        return f"{cell:.{digits}g}" if math.isfinite(cell) else ""
+        before_point = len(f"{abs(cell):.0f}")  # these are never traded for an exponent
+        return f"{cell:.{max(digits, before_point)}g}" if math.isfinite(cell) else ""
     return "" if cell is None else str(cell)
 
 
@@ -29,4 +37,4 @@ def write_csv(stream: TextIO, headers: Sequence[str], rows: Iterable[Sequence[Ce
 def _inert(cell: Cell) -> str:
     text = format_cell(cell)
     is_formula = isinstance(cell, str) and text.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{text}" if is_formula and not is_number(text) else text
+    return f"'{text}" if is_formula else text

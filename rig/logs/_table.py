@@ -22,6 +22,8 @@ _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTAL
 _NO_VALUE = {"", "-", "--", "---", "nan", "na", "n/a", "#n/a", "null", "inf", "+inf", "-inf"}
 _OVERLOAD = 9e37
 _HEADER_SEARCH = 200  # rows
+# A Japanese keyboard types full-width digits and brackets.
+_PLAIN_CHARACTERS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
 
 
 @dataclass
@@ -94,7 +96,7 @@ def is_number(cell: str) -> bool:
 
 
 def read_table(path: Path) -> Table:
-    text = read_text(path).replace("\N{MINUS SIGN}", "-")
+    text = read_text(path).translate(_PLAIN_CHARACTERS)
     delimiter = _find_delimiter(text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -110,7 +112,7 @@ def read_table(path: Path) -> Table:
     names, units = map(list, zip(*map(_split_unit, header[:width]), strict=True))
     if body and _is_unit_row(body[0][1]):
         for column, cell in enumerate(body.pop(0)[1][:width]):
-            units[column] = standard_spelling(cell.strip("[]()")) or units[column]
+            units[column] = standard_spelling(cell.strip("[]()-")) or units[column]
 
     table = Table(path, delimiter, names, units)
     for line, row in body:
@@ -153,7 +155,7 @@ def _is_data(cell: str) -> bool:
 
 
 def _is_unit_row(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
+    filled = [cell for cell in row if cell.strip("-")]
     units = [cell for cell in filled if cell[0] in "[(" or standard_spelling(cell) in UNITS]
     return not any(map(_is_data, filled)) and 2 * len(units) > len(filled)
 

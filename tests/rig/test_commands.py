@@ -112,11 +112,13 @@ def test_bad_input_gets_one_message(phaserig, recorded, tmp_path, monkeypatch, a
     assert not (tmp_path / "s").exists()
 
 
-def test_a_terminal_gets_a_table_that_fits_it(phaserig, recorded, monkeypatch):
+def test_a_narrow_terminal_loses_no_digit_and_no_flag(phaserig, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    monkeypatch.setenv("COLUMNS", "80")
-    shown = phaserig("points", recorded).out
-    assert "alpha" in shown and "…" not in shown and "," not in shown
+    monkeypatch.setenv("COLUMNS", "40")
+    shown = phaserig("reduce", "double-pipe", TESTS / "reference/points.csv").out
+    lines = [" ".join(line.split()) for line in shown.splitlines()]
+    assert "1 1 100.28 0.17348 7136.6 40.289 45.95 1260.8 128.85" in lines
+    assert "5 2 99.378 0.26799 2516.5 39.512 507.23 no wall temperature" in lines
 
 
 def test_a_session_of_format_1_opens_whole(phaserig, tmp_path):

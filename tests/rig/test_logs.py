@@ -39,6 +39,8 @@ def read(tmp_path):
         CLEAN.replace("time [s],T [degC],P [kPa]", "time,T,P\ns,degC,kPa"),
         "Run 7, smooth tube\nOperator,AB\n\n" + CLEAN + ",,\n\n",
         CLEAN.replace("21.5,", "21.5,-9.9E+37"),
+        CLEAN.replace("[kPa]\n", "[kPa]\n-,degC,-\n"),
+        CLEAN.replace("20.5", "\uff12\uff10\uff0e\uff15"),
         CLEAN.replace("[s]", "[ms]").replace("\n2,", "\n2000,").replace("\n4,", "\n4000,"),
         stamped("2024-03-31T01:59:58+01:00", "2024-03-31T03:00:00+02:00", "2024-03-31T01:00:02Z"),
         stamped("2024/3/5 23:59:58", "2024/3/6 00:00:00", "2024/3/6 00:00:02"),
@@ -61,6 +63,7 @@ def test_a_log_reads_the_same_however_it_was_saved(read, content):
         (CLEAN + "6,2", "line 5 is cut short"),
         (CLEAN.replace("21.5", "OPEN"), "line 3, column T: 'OPEN' is not a number"),
         (CLEAN.replace(" [s]", ""), "read as seconds"),
+        (CLEAN.replace(".25", ".25 kPa"), "column P is left out"),
     ],
 )
 def test_what_is_left_out_or_assumed_is_said(read, content, note):
