@@ -78,7 +78,8 @@ def main() -> None:
     heartbeat = QTimer(interval=200)
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start()
-    sys.exit(application.exec())
+    code = application.exec()
+    sys.exit(f"phaserig-gui: {window.failure}" if window.failure else code)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from gui._format import parse_number
 from gui._widgets import CAUTION, Badge, Text
 from rig._errors import RigError
-from rig.steady._criteria import Criteria, same_limits
+from rig.steady._criteria import Criteria, criteria_for
 
 _FIELDS = {"Drift": "0.1", "Scatter": "0.1", "Window [s]": "240", "Hold [s]": "120"}
 
@@ -24,7 +24,7 @@ class CriteriaForm(QGroupBox):
     chosen = Signal(object)
 
     def __init__(self, names: Sequence[str]) -> None:
-        super().__init__("Criteria, in each channel's own unit")
+        super().__init__("Limits for every ticked channel, in its unit")
         self.channels = QListWidget()
         for name in names:
             QListWidgetItem(name, self.channels).setCheckState(Qt.CheckState.Unchecked)
@@ -59,6 +59,4 @@ class CriteriaForm(QGroupBox):
         if not names:
             raise RigError("Tick the channels to judge")
         drift, scatter, window, hold = (parse_number(f.text()) for f in self.fields.values())
-        if min(drift, scatter, window) <= 0 or hold < 0:
-            raise RigError("Drift, scatter and window must be above 0, and hold 0 or more")
-        return same_limits(names, drift, scatter, window, hold)
+        return criteria_for(names, [drift], [scatter], window, hold)

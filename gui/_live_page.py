@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QMessageBox, QPushButton
+from PySide6.QtWidgets import QPushButton
 
 from gui._background import Background
 from gui._dashboard import Dashboard
@@ -46,7 +46,6 @@ class LivePage(Dashboard):
         self.log_point = QPushButton("Log a point now")
         self.log_point.clicked.connect(lambda: self._send(Command(action="log_point")))
         self.stop_run = QPushButton("Stop the run…")
-        self.stop_run.clicked.connect(self._confirm_stop)
         self.heater_off = QPushButton("Heater off")
         self.heater_off.setStyleSheet(
             "background: {}; color: {}; font-weight: bold; padding: 5px 18px".format(*ALARM)
@@ -106,8 +105,3 @@ class LivePage(Dashboard):
     def _refused(self, text: str) -> None:
         self.reply.show_state(text, CAUTION)
         self._reply_timer.stop()
-
-    def _confirm_stop(self) -> None:
-        question = "Switch the heater off, stop the pump and end this session?"
-        if QMessageBox.question(self, "Stop the run", question) == QMessageBox.StandardButton.Yes:
-            self.stop()

@@ -75,11 +75,13 @@ class Trends(QWidget):
     def plot_channels(self, colours: Mapping[int, str]) -> None:
         """Plot these channels, by their place, each in its colour."""
         zoom = self._plots[0].viewRange()[0] if self._plots else None
+        if zoom is None and self._span.currentIndex() < 0:
+            self._span.setCurrentIndex(0)
         self._canvas.clear()
         self._plots, self.curves, self._cursors, self._shades = [], {}, [], []
         units = list(dict.fromkeys(self._units[channel] for channel in colours))
         for unit in units:
-            self._add_plot(unit, is_last=unit == units[-1])
+            self._add_plot(unit, is_last=unit == units[-1], is_crowded=len(units) > 3)
         for channel, colour in colours.items():
             curve = self._plots[units.index(self._units[channel])].plot(
                 pen=colour, connect="finite"
@@ -110,12 +112,13 @@ class Trends(QWidget):
             line.setPos(elapsed or 0)
         self._follow()
 
-    def _add_plot(self, unit: str, *, is_last: bool) -> None:
+    def _add_plot(self, unit: str, *, is_last: bool, is_crowded: bool) -> None:
         plot = self._canvas.addPlot(
             len(self._plots), 0, axisItems={"bottom": _ClockAxis("bottom")}, enableMenu=False
         )
         quantity = UNITS[unit].quantity.capitalize() if unit in UNITS else "Value"
-        plot.setLabel("left", html.escape(f"{quantity} [{unit_text(unit)}]" if unit else quantity))
+        title = unit_text(unit) if is_crowded else f"{quantity} [{unit_text(unit)}]"
+        plot.setLabel("left", html.escape(title if unit else quantity))
         for side in ("left", "bottom"):
             plot.getAxis(side).setTextPen("k")
             plot.getAxis(side).enableAutoSIPrefix(False)
@@ -138,6 +141,9 @@ class Trends(QWidget):
         self._plots.append(plot)
 
     def _draw(self) -> None:
+        length = max(self._elapsed[self._rows - 1] if self._rows else 0, 10)
+        for plot in self._plots:
+            plot.setLimits(xMin=-0.02 * length, xMax=1.02 * length, minXRange=5)
         self._follow()
         for channel, curve in self.curves.items():
             curve.setData(self._elapsed[: self._rows], self._values[channel, : self._rows])

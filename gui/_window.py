@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction, QCloseEvent
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QMessageBox, QWidget
 
 from gui._background import Background
 from gui._dashboard import Dashboard
@@ -32,6 +32,8 @@ class Window(QMainWindow):
         self._engine: EngineProcess | None = None
         self._close_once_stopped = False
         self._may_close = False
+        self.failure: str | None = None
+        """What went wrong in a stop that the window did not stay to show."""
         choices: dict[str, Callable[[], None]] = {
             "Simulate the double-pipe rig": partial(self.start, "double-pipe", True, _DEMO_SPEED),
             "Run a rig from its rig file…": self._choose_rig,
@@ -71,14 +73,18 @@ class Window(QMainWindow):
     def interrupt(self) -> None:
         """Ctrl-C or SIGTERM: stop a run that this window started, and leave any other running."""
         if self._engine:
-            self._engine.stop()
+            self.failure = self._engine.stop()
         self._may_close = True
+        for dialog in self.findChildren(QDialog):
+            dialog.reject()
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         page = self.centralWidget()
         if isinstance(page, LivePage) and not self._may_close:
             stop = self.ask_whether_to_stop()
+            if self.centralWidget() is not page:  # the run ended meanwhile, perhaps with an alarm
+                stop = None
             if stop:
                 self._close_once_stopped = True
                 page.stop()
@@ -106,10 +112,18 @@ class Window(QMainWindow):
             True if box.clickedButton() is stop else False if box.clickedButton() is leave else None
         )
 
+    def _confirm_stop(self) -> None:
+        question = "Switch the heater off, stop the pump and end this session?"
+        answer = QMessageBox.question(self, "Stop the run", question)
+        page = self.centralWidget()
+        if answer == QMessageBox.StandardButton.Yes and isinstance(page, LivePage):
+            page.stop()
+
     def _show_source(self, source: Source) -> None:
         page: Dashboard
         if isinstance(source, LiveRun):
             page = LivePage(source)
+            page.stop_run.clicked.connect(self._confirm_stop)
             page.ended.connect(partial(self._on_ended, page.path))
         else:
             page = SessionPage(source) if isinstance(source, SessionRecording) else LogPage(source)

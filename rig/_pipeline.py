@@ -44,6 +44,8 @@ class Pipeline:
             if channel.totaliser and means[flow] > 0:
                 total = names.index(channel.totaliser)
                 rate = _rate(elapsed, values[:, total]) * self._scale[total] / self._scale[flow]
+                if _is_coarse(values[:, total]):
+                    continue
                 if abs(rate - means[flow]) <= _TOTALISER_TOLERANCE * means[flow]:
                     means[flow] = rate
                 else:
@@ -57,6 +59,12 @@ class Pipeline:
             readings=dict(zip(names, map(value_or_none, means), strict=True)),
             sections=self.reduce(means[None]).sections(0, flags),
         )
+
+
+def _is_coarse(total: Array) -> bool:
+    """A meter sends a float32, whose last digit grows with the total until the mean is better."""
+    rise = np.fmax.reduce(total) - np.fmin.reduce(total)
+    return bool(0 < rise < 1000 * np.spacing(np.float32(np.fmax.reduce(abs(total)))))
 
 
 def _rate(elapsed: Array, total: Array) -> float:

@@ -36,11 +36,10 @@ class Supply(Actuator):
 
     def open(self) -> str:
         self._link.open()
-        identity = self._link.query("*IDN?")
-        # Whatever was left on, by a crash or a lost link, goes off and stays off.
+        # Whatever a crash or a lost link left on goes off, even if no reply gets through.
         self._switch(on=False)
         self.setpoint = 0.0
-        return identity
+        return self._link.query("*IDN?")
 
     def read(self) -> list[Reading]:
         # One message, so that volts and amps belong to the same moment.

@@ -7,7 +7,7 @@ import math
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -15,6 +15,9 @@ from typer import Argument, Option
 from rig._errors import RigError
 from rig.cli._console import new_file, show, tell
 from rig.logs._output import write_csv
+
+if TYPE_CHECKING:
+    from rig.session._reader import Session
 
 _TRIPPED = 3  # exit code
 
@@ -30,12 +33,6 @@ _app = typer.Typer(
 def _positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise typer.BadParameter("must be above 0")
-    return value
-
-
-def _not_negative(value: float) -> float:
-    if not 0 <= value < math.inf:
-        raise typer.BadParameter("must be 0 or more")
     return value
 
 
@@ -132,7 +129,7 @@ def replay(
     with Session(session) as opened:
         rig_file = load_rig(rig) if rig else opened.rig_file
         points = replay_points(opened, rig_file)
-        _mention_simulation(opened.simulated)
+        _mention_doubts(opened)
         show(points_listing(opened, result_columns(rig_file.rig), points))
 
 
@@ -162,17 +159,18 @@ def reduce(
 def steady(
     log: Annotated[Path, Argument(metavar="LOG", help="A CSV log or a session.")],
     channel: Annotated[list[str], Option(help="A channel, without its unit. May repeat.")],
-    drift: Annotated[float, Option(help="Most drift per window.", callback=_positive)],
-    scatter: Annotated[float, Option(help="Most standard deviation.", callback=_positive)],
-    window: Annotated[float, Option(help="Seconds.", callback=_positive)] = 240,
-    hold: Annotated[float, Option(help="Seconds.", callback=_not_negative)] = 120,
+    drift: Annotated[list[float], Option(help="Most drift per window: once, or per channel.")],
+    scatter: Annotated[list[float], Option(help="Most standard deviation: once, or per channel.")],
+    window: Annotated[float, Option(help="Seconds.")] = 240,
+    hold: Annotated[float, Option(help="Seconds.")] = 120,
 ) -> None:
     """List the steady intervals of a log or session, with their means."""
     from rig.cli._tables import intervals_listing
     from rig.playback._open import read_trace
-    from rig.steady._criteria import same_limits
-    from rig.steady._intervals import judge, steady_intervals
+    from rig.steady._criteria import criteria_for
+    from rig.steady._intervals import judge, steady_intervals, why_never_steady
 
+    criteria = criteria_for(channel, drift, scatter, window, hold)
     trace, notes = read_trace(log)
     try:
         gated = list(dict.fromkeys(map(trace.column, channel)))
@@ -180,7 +178,8 @@ def steady(
         raise RigError(f"{log}: {error}") from error
     for note in notes:
         tell(note)
-    criteria = same_limits(channel, drift, scatter, window, hold)
+    if reason := why_never_steady(trace, criteria):
+        tell(f"{log}: {reason}")
     intervals = steady_intervals(judge(trace, criteria)) if len(trace.elapsed) else []
     show(intervals_listing(trace, gated, intervals))
 
@@ -216,12 +215,14 @@ def export(
         else:
             with new_file(output, overwrite=force) as stream:
                 write_csv(stream, listing.headers, listing.rows)
-        _mention_simulation(opened.simulated)
+        _mention_doubts(opened)
 
 
-def _mention_simulation(simulated: bool) -> None:
-    if simulated:
+def _mention_doubts(session: "Session") -> None:
+    if session.simulated:
         tell("This session is simulated.")
+    if not any(event.kind == "stop" for event in session.events()):
+        tell("This session has no record of a stop: it is still running, or its engine died.")
 
 
 def main() -> None:

@@ -61,6 +61,8 @@ class Engine:
                 self._analyse()
             if self._analysis.points >= points:
                 return f"{self._analysis.points} point(s) logged"
+            if points < math.inf and self.outputs.trip and not self.outputs.maybe_hot:
+                return "no point can be logged with the heater cut"
             if out_of_time:
                 return f"{duration:g} s have passed"
         return reason
@@ -93,7 +95,7 @@ class Engine:
     def _note_gaps(self, tick: Tick) -> None:
         failures = self._station.failures
         if tick.missed:
-            self._journal.note("gap", f"{tick.missed} scan(s) missed: the PC was busy")
+            self._journal.note("gap", f"{tick.missed} scan(s) missed: the PC was busy or asleep")
         for name in sorted(failures.keys() - self._failed):
             self._journal.note("gap", f"Lost {name}: {failures[name]}", instrument=name)
         for name in sorted(self._failed - failures.keys()):

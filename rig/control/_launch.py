@@ -7,19 +7,20 @@ import time
 from datetime import UTC, datetime
 from pathlib import Path
 
-from platformdirs import user_documents_path
-
 from rig._errors import RigError
-from rig.control._client import is_running, send
+from rig.control._client import NoEngineError, is_running, send
 from rig.control._messages import Command
 from rig.session._writer import require_unused
 
 # A simulation whose window has crashed would otherwise fill the disk.
 _UNWATCHED_SIMULATION = 600  # s
+_LONGEST_STOP = 60  # s
+_FAILED = 1  # exit code
 
 
 def session_folder() -> Path:
-    return user_documents_path() / "PhaseRig"
+    # Not Documents, which on Windows is often synced or on a share; SQLite needs a local disk.
+    return Path.home() / "PhaseRig"
 
 
 def new_session_path(*, simulate: bool) -> Path:
@@ -61,15 +62,22 @@ class EngineProcess:
             if is_running(self._session):
                 return self._session
             time.sleep(0.1)
-        self._messages.seek(0)
-        lines = self._messages.read().decode("utf-8", "replace").strip().splitlines()
-        raise RigError(
-            lines[-1].removeprefix("phaserig: ") if lines else "The engine ended at once"
-        )
+        raise RigError(self._last_message())
 
-    def stop(self) -> None:
+    def stop(self) -> str | None:
+        """Waits for the engine to end. Returns its last message if it failed."""
         try:
             send(self._session, Command(action="stop"))
+        except NoEngineError:
+            self._process.terminate()  # it has ended, or is starting and has switched nothing on
         except RigError:
-            # It is still starting, so it has switched nothing on; or it hangs, or has ended.
-            self._process.terminate()
+            pass  # it is slow; on Windows, terminating it now would be a kill
+        try:
+            return self._last_message() if self._process.wait(_LONGEST_STOP) == _FAILED else None
+        except subprocess.TimeoutExpired:
+            return "The engine does not stop, so THE HEATER MAY STILL BE ON: check the rig"
+
+    def _last_message(self) -> str:
+        self._messages.seek(0)
+        lines = self._messages.read().decode("utf-8", "replace").strip().splitlines()
+        return lines[-1].removeprefix("phaserig: ") if lines else "The engine ended at once"

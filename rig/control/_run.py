@@ -119,17 +119,20 @@ class Run:
                 return "no window was watching it"
             return interrupted()
 
-        reason = "it failed"
+        reason, failed = "it failed", True
         try:
             preset = self._rig.simulation.setpoints if options.simulate else {}
-            self.engine.outputs.start({**preset, **options.setpoints})
+            if not interrupted():
+                self.engine.outputs.start({**preset, **options.setpoints})
             reason = self.engine.run(reason_to_stop, options.duration, options.points)
+            failed = False
         except BaseException as error:
             reason = f"it failed ({error or type(error).__name__})"
             raise
         finally:
             report = stop_rig(self._rig, self._station)
             with suppress(RigError):  # the disk may be what failed
-                self._journal.note("stop", f"Stopped: {reason}. {report.text}", safe=report.safe)
+                text = f"Stopped: {reason}. {report.text}"
+                self._journal.note("stop", text, safe=report.safe, failed=failed)
             if not report.safe:
                 raise RigError(report.text)

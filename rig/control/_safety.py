@@ -1,13 +1,16 @@
 """When the heater must be off, and how the rig is stopped."""
 
+import time
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from drivers._reading import Status
 from rig._arrays import Array
 from rig.control._station import Station
 from rig.definition._rig import Rig
 
-_SWITCH_OFF_ATTEMPTS = 3
+_KEEP_TRYING = 8.0  # s
+_PAUSE = 0.5
 
 
 class Interlocks:
@@ -27,6 +30,9 @@ class Interlocks:
                 return f"{output.instrument} failed: {failures[output.instrument]}"
         for interlock, column, unit in self._guards:
             name, value = interlock.channel, values[column]
+            if faults.get(name) == Status.OUT_OF_RANGE.label:
+                low, high = self._rig.fitted[name].range
+                return f"{name} is outside its range of {low:g} to {high:g} {unit}"
             if name in faults:
                 return f"{name} has no valid reading ({faults[name]})"
             if interlock.above is not None and value > interlock.above:
@@ -56,7 +62,10 @@ def stop_rig(rig: Rig, station: Station) -> StopReport:
 
 def _switch_off(rig: Rig, station: Station, role: str) -> str:
     failures = dict.fromkeys(rig.outputs_with(role), "")
-    for _ in range(_SWITCH_OFF_ATTEMPTS):
+    deadline = time.monotonic() + _KEEP_TRYING
+    while True:
         jobs = {name: station.set(rig.outputs[name].instrument, 0) for name in failures}
         failures = {name: str(error) for name, job in jobs.items() if (error := job.exception())}
-    return "; ".join(f"{name}: {cause}" for name, cause in failures.items())
+        if not failures or time.monotonic() > deadline:
+            return "; ".join(f"{name}: {cause}" for name, cause in failures.items())
+        time.sleep(_PAUSE)

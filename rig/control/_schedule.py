@@ -1,6 +1,7 @@
 """When scans are due, and what time it is on the rig."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -10,8 +11,18 @@ _LARGEST_BATCH = 20
 _MOST_CATCH_UP = 0.25  # real seconds that a simulation makes up after a stall
 
 
+def _monotonic() -> float:
+    """Unlike `time.monotonic` outside Windows, this counts on while the PC sleeps."""
+    if sys.platform == "win32":
+        return time.monotonic()
+    elif sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    else:
+        return time.clock_gettime(time.CLOCK_MONOTONIC)
+
+
 class Clock(NamedTuple):
-    monotonic: Callable[[], float] = time.monotonic
+    monotonic: Callable[[], float] = _monotonic
     utc: Callable[[], float] = time.time
 
 

@@ -27,6 +27,9 @@ def stop_requests() -> Iterator[Callable[[], str | None]]:
             under_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
             if number and not under_nohup:
                 stack.callback(signal.signal, number, signal.signal(number, note))
+        # Ctrl-Z would freeze the interlocks and leave the heater on.
+        if suspend := getattr(signal, "SIGTSTP", None):
+            stack.callback(signal.signal, suspend, signal.signal(suspend, signal.SIG_IGN))
         stack.enter_context(_console_close_held(reasons))
         yield lambda: reasons[0] if reasons else None
 

@@ -37,11 +37,16 @@ class _Owner:
     def read(self) -> Future[list[Reading]]:
         return self._thread.submit(self._read)
 
-    def set(self, value: float) -> Future[None]:
+    def set(self, value: float) -> Future[float | None]:
         actuator = self.instrument
         assert isinstance(actuator, Actuator)
+
+        def apply() -> float | None:
+            actuator.set(value)
+            return actuator.setpoint
+
         # Ignores the back-off, because this may be the heater going off.
-        return self._thread.submit(self._attempt, lambda: actuator.set(value))
+        return self._thread.submit(self._attempt, apply)
 
     def close(self) -> None:
         self._thread.submit(self.instrument.close)
@@ -125,7 +130,8 @@ class Station:
         signals, statuses = zip(*readings, strict=True)
         return np.array(signals), np.frombuffer(bytes(statuses), np.uint8)
 
-    def set(self, instrument: str, value: float) -> Future[None]:
+    def set(self, instrument: str, value: float) -> Future[float | None]:
+        """The future gives the set-point that the instrument confirmed."""
         return self._owners[instrument].set(value)
 
     def setpoint(self, instrument: str) -> float | None:

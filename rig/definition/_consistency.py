@@ -69,14 +69,15 @@ def _wiring(key: str, channel: Channel, rig: Rig) -> Iterator[str]:
 
 def _test_section(rig: Rig) -> Iterator[str]:
     in_any_tube = {name: c for tube in rig.tubes.values() for name, c in tube.channels.items()}
-    taken: dict[str, str] = {}
+    taken: dict[tuple[str, str], str] = {}
     for key, name, quantity in rig.test_section.uses():
         is_wall = key.endswith(".walls")
         yield from _measures(key, name, quantity, (in_any_tube if is_wall else {}) | rig.fitted)
-        if is_wall or key.endswith("_tap"):
-            if name in taken:
-                yield f"{key}: {name} is already used by {taken[name]}"
-            taken[name] = key
+        # One thermometer may be a subsection's outlet and the next one's inlet, but not two inlets.
+        duty = "tap" if key.endswith("_tap") else key.rpartition(".")[2]
+        if (duty, name) in taken:
+            yield f"{key}: {name} is already used by {taken[duty, name]}"
+        taken[duty, name] = key
 
 
 def _outputs(rig: Rig) -> Iterator[str]:
@@ -118,6 +119,13 @@ def _interlocks(rig: Rig) -> Iterator[str]:
         key = f"interlocks[{number}]"
         if interlock.channel not in rig.fitted:
             yield _unknown(f"{key}.channel", "channel", interlock.channel, rig.fitted)
+            continue
+        channel = rig.fitted[interlock.channel]
+        low, high = channel.range
+        for side, limit in (("above", interlock.above), ("below", interlock.below)):
+            if limit is not None and not low <= limit <= high:
+                span = f"{low:g} to {high:g} {channel.unit}"
+                yield f"{key}.{side}: {limit:g} is outside the range of {interlock.channel}, {span}"
         if interlock.above is None and interlock.below is None:
             yield f"{key}: needs a limit, above or below"
 

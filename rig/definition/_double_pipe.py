@@ -74,6 +74,14 @@ class Subsection(Table):
     outlet_tap: str
     walls: list[str]
 
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.length_mm > self.tap_spacing_mm:
+            raise ValueError("length_mm cannot be more than tap_spacing_mm")
+        if self.water_in == self.water_out:
+            raise ValueError("water_in and water_out are the same channel")
+        return self
+
 
 class DoublePipe(Table):
     sensors: Sensors
@@ -85,6 +93,7 @@ class DoublePipe(Table):
     min_subcooling_K: NotNegative = 1.0
     min_wall_difference_K: Positive = 0.3
     min_water_difference_K: NotNegative = 0.1
+    max_wall_spread_K: Positive = 2.0
     max_saturation_offset_K: Positive = 1.0
     min_mass_flux_kg_m2s: Positive = 5.0
     min_water_flow_kg_h: Positive = 5.0

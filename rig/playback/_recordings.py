@@ -44,7 +44,7 @@ class SessionRecording:
             steadiness=self._verdicts.describe(row, self.trace.unit_of),
             sections=self._pipeline.reduce(values[None]).sections(0),
             setpoints={
-                str(event.data["output"]): float(event.data["value"] or 0)
+                str(event.data["output"]): _number(event.data["value"])
                 for event in self._changes
                 if event.scan <= row
             },
@@ -52,12 +52,16 @@ class SessionRecording:
         )
 
 
+def _number(value: object) -> float | None:
+    return float(value) if isinstance(value, int | float) else None
+
+
 def ending_alarm(events: list[Event]) -> str | None:
-    """What to warn of, unless the run is known to have stopped safely."""
+    """What to warn of, unless the run is known to have stopped safely and on purpose."""
     stop = next((event for event in reversed(events) if event.kind == "stop"), None)
     if stop is None:
         return "This run has no record of a safe stop. If it has just ended, check the heater."
-    return None if stop.data["safe"] else stop.text
+    return None if stop.data["safe"] and not stop.data["failed"] else stop.text
 
 
 class Interval(NamedTuple):

@@ -17,7 +17,7 @@ from rig.reduction._results import Results
 from rig.reduction._void_fraction import koyama, momentum_flux, smith
 
 _ZERO_CELSIUS = 273.15
-_WALL_SPREAD_MARGIN = 1.0  # K
+_MARGIN = 1.0  # K by which a temperature must be impossible before it is called so
 
 
 class DoublePipeReducer:
@@ -32,6 +32,9 @@ class DoublePipeReducer:
         self._lengths = np.array([part.length_mm for part in parts]) / 1e3
         self._tap_spacings = np.array([part.tap_spacing_mm for part in parts]) / 1e3
         self._diameter = self._tube.equivalent_diameter_mm / 1e3
+        self._wall_resistance = math.log(self._tube.outer_diameter_mm / 1e3 / self._diameter) / (
+            2 * math.pi * self._tube.conductivity_W_mK * self._lengths
+        )
         self._taps = [section.sensors.inlet_tap, *(part.outlet_tap for part in parts)]
 
         self.channels = list(dict.fromkeys(use.channel for use in section.uses()))
@@ -69,9 +72,10 @@ class DoublePipeReducer:
         T_ref = np.where(two_phase, _between_taps(saturated.temperature), np.nan)
 
         q = heat / (math.pi * self._diameter * self._lengths * tube.area_enlargement)
-        T_wall = self._inner_wall(
-            readings, heat, T_water - _between_taps(saturated.temperature), results
-        )
+        T_sat = _between_taps(saturated.temperature)
+        outer = self._outer_wall(readings, T_water, T_sat, two_phase, results)
+        T_wall = outer - heat * self._wall_resistance
+        _flag_uphill_heat(heat, T_water - T_sat, x, results)
         alpha = self._coefficient(q, T_wall - T_ref, results)
 
         x_inside = np.where((x > 0) & (x < 1), x, np.nan)
@@ -157,19 +161,22 @@ class DoublePipeReducer:
         known: Mask = ~subcooled & ~superheated & (~unknown | both_ends_saturated)
         return known
 
-    def _inner_wall(self, readings: Array, heat: Array, driving: Array, results: Results) -> Array:
-        outer = readings[:, self._walls]
-        results.flag("no wall temperature", np.isfinite(outer).sum(axis=2) == 0)
-        # A wall lies between water and refrigerant, so a wider spread means a loose or shorted
-        # thermocouple, and nothing says which.
-        spread = np.fmax.reduce(outer, axis=2) - np.fmin.reduce(outer, axis=2)
-        disagree = spread > abs(driving) + _WALL_SPREAD_MARGIN
+    def _outer_wall(
+        self, readings: Array, T_water: Array, T_sat: Array, two_phase: Mask, results: Results
+    ) -> Array:
+        sensors = readings[:, self._walls]
+        coldest, hottest = np.fmin.reduce(sensors, axis=2), np.fmax.reduce(sensors, axis=2)
+        results.flag("no wall temperature", np.isnan(hottest))
+        too_cold = coldest < np.minimum(T_water, T_sat) - _MARGIN
+        too_hot = hottest > np.maximum(T_water, T_sat) + _MARGIN
+        results.flag("wall not between water and refrigerant", two_phase & (too_cold | too_hot))
+        # A spread wider than physics allows means a loose or shorted thermocouple, and nothing
+        # says which. A smaller one may be the dry top of a stratified flow.
+        disagree = hottest - coldest > abs(T_water - T_sat) + _MARGIN
         results.flag("wall sensors disagree", disagree)
-        tube = self._tube
-        resistance = math.log(tube.outer_diameter_mm / tube.equivalent_diameter_mm) / (
-            2 * math.pi * tube.conductivity_W_mK * self._lengths
-        )
-        return np.where(disagree, np.nan, valid_mean(outer, axis=2) - heat * resistance)
+        uneven = hottest - coldest > self._section.max_wall_spread_K
+        results.flag("wall temperature uneven", uneven & ~disagree)
+        return np.where(disagree, np.nan, valid_mean(sensors, axis=2))
 
     def _coefficient(self, q: Array, difference: Array, results: Results) -> Array:
         near_zero = abs(difference) < self._section.min_wall_difference_K
@@ -194,6 +201,14 @@ class DoublePipeReducer:
         for column in np.flatnonzero(missing.any(axis=0) & self._feeds.any(axis=1)):
             where = missing[:, [column]] & self._feeds[column]
             results.flag(f"no reading from {self.channels[column]}", where)
+
+
+def _flag_uphill_heat(heat: Array, driving: Array, x: Array, results: Results) -> None:
+    """Crossed water sensors give this, and the wrong heat then shifts every quality after it."""
+    enters_two_phase = (x[:, :-1] > 0) & (x[:, :-1] < 1)
+    uphill = enters_two_phase & (abs(driving) > _MARGIN) & (heat * driving < 0)
+    results.flag("heat flows from cold to hot", uphill)
+    results.flag("upstream heat in doubt", np.cumsum(uphill, axis=1) > uphill)
 
 
 def _fit(line: Line, argument: Array) -> Array:

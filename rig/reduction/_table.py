@@ -31,14 +31,20 @@ def reduce_table(rig_file: RigFile, table: Table) -> list[ReducedRow]:
     rig = rig_file.rig
     layout = reducer_for_file(rig_file)
     readings, cautions = _readings(rig, layout, table)
+    known = {name.lower() for name in (*layout.channels, "point", "fluid", "tube", "")}
+    if unused := [name for name in table.names if name.lower() not in known]:
+        table.notes.append(f"{table.path}: columns not used: {', '.join(unused)}")
     labels, fluids, tubes = (table.texts(name) for name in ("point", "fluid", "tube"))
     tube_names = {name.lower(): name for name in rig.tubes} | {name: name for name in rig.tubes}
     reducers: dict[tuple[str, str], Reducer] = {(rig.fluid, rig.tube): layout}
     reduced = []
     for row in range(len(table.rows)):
-        # An empty cell is not taken as the rig's: it may as well mean "the same as above".
         fluid = fluids[row] if fluids else rig.fluid
         written = tubes[row] if tubes else rig.tube
+        # An empty cell is not taken as the rig's: it may as well mean "the same as above".
+        if not (fluid and written):
+            column = "tube" if fluid else "fluid"
+            raise RigError(f"{table.place(row)}, column {column}: empty; fill in every row")
         if (tube := tube_names.get(written) or tube_names.get(written.lower())) is None:
             problem = f"there is no tube {written!r}; {suggest(written, rig.tubes)}"
             raise RigError(f"{table.place(row)}, column tube: {problem}")

@@ -11,10 +11,22 @@ from rig.steady._detector import Detector, Verdicts
 
 def judge(trace: Trace, criteria: Criteria, restarts: Collection[int] = ()) -> Verdicts:
     gated = trace.values[:, [trace.column(name) for name in criteria.channels]]
+    return Detector(criteria, _interval(trace)).feed(trace.elapsed, gated, restarts)
+
+
+def why_never_steady(trace: Trace, criteria: Criteria) -> str | None:
+    """Why no readings, however quiet, could pass."""
+    length = trace.elapsed[-1] if len(trace.elapsed) else 0
+    if length < criteria.window_s + criteria.hold_s:
+        return f"it lasts {length:.4g} s, which is less than window and hold together"
+    if 2 * _interval(trace) > criteria.window_s:
+        return f"its rows are {_interval(trace):.4g} s apart, so a window holds fewer than three"
+    return None
+
+
+def _interval(trace: Trace) -> float:
     steps = np.diff(trace.elapsed)
-    steps = steps[steps > 0]
-    interval = float(np.median(steps)) if len(steps) else 0.0
-    return Detector(criteria, interval).feed(trace.elapsed, gated, restarts)
+    return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
 
 def steady_intervals(verdicts: Verdicts) -> list[tuple[int, int]]:

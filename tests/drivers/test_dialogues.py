@@ -118,7 +118,7 @@ def test_a_late_reply_is_never_the_answer_to_the_next_query():
         assert driver.read()[0].value == 2.5
 
 
-OPENING = [("*IDN?\n", "Agilent Technologies,N5767A,0,A\n"), ("OUTP 0\n", ""), ("OUTP?\n", "0\n")]
+OPENING = [("OUTP 0\n", ""), ("OUTP?\n", "0\n"), ("*IDN?\n", "Agilent Technologies,N5767A,0,A\n")]
 LEVELS = [("*CLS\n", ""), ("CURR 5.5000\n", ""), ("VOLT 50.0000\n", "")]
 
 
@@ -135,7 +135,7 @@ def test_supply_opens_switched_off_and_sets_its_levels_before_switching_on():
         ("OUTP 1\n", ""),
         ("OUTP?\n", "1\n"),
         ("OUTP?;:MEAS:VOLT?;:MEAS:CURR?\n", "1;+4.99800E+01;+4.95100E+00\n"),
-        *OPENING[1:],
+        *OPENING[:2],
     ]
     with supply(steps) as driver:
         driver.open()
@@ -153,7 +153,7 @@ def test_supply_stays_off_when_it_refuses_a_level():
 
 
 def test_supply_that_does_not_switch_off_is_an_error():
-    steps = [*OPENING[:2], ("OUTP?\n", "1\n")]
+    steps = [OPENING[0], ("OUTP?\n", "1\n")]
     with supply(steps) as driver, pytest.raises(InstrumentError, match="did not switch off"):
         driver.open()
 

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox
 
 from gui._format import parse_number
 from gui._live_page import LivePage
@@ -52,7 +53,7 @@ def enter(qtbot, field, text):
 
 def test_a_run_from_start_to_stop(window, qtbot, until, page_of, tmp_path):
     session = tmp_path / "run.sqlite"
-    window.start("double-pipe", True, 300, session)
+    window.start("double-pipe", True, 150, session)
     page = page_of(LivePage)
     assert page.simulated.isVisible()
     until(
@@ -81,7 +82,7 @@ def test_a_run_from_start_to_stop(window, qtbot, until, page_of, tmp_path):
     assert not window.close()
     until(lambda: not window.isVisible())
     with Session(session) as opened:
-        assert opened.events()[-1].data == {"safe": True}
+        assert opened.events()[-1].data == {"safe": True, "failed": False}
 
 
 def test_the_window_attaches_switches_the_heater_off_and_leaves(window, until, page_of, tmp_path):
@@ -118,6 +119,32 @@ def test_a_killed_engine_raises_an_alarm_over_its_replay(window, until, page_of,
     until(page.results.now.rowCount)
     window._engine._process.kill()
     assert "no record of a safe stop" in page_of(SessionPage).alarm.text()
+
+
+@pytest.mark.parametrize("question", ["stop", "close"])
+def test_an_engine_that_dies_under_a_question_still_raises_its_alarm(
+    window, until, page_of, tmp_path, monkeypatch, question
+):
+    def answer_late(*_):
+        window._engine._process.kill()
+        page_of(SessionPage)
+        return QMessageBox.StandardButton.Yes
+
+    window.start("double-pipe", True, 50, tmp_path / "run.sqlite")
+    page = page_of(LivePage)
+    until(page.results.now.rowCount)
+    monkeypatch.setattr(QMessageBox, "question", answer_late)
+    window.ask_whether_to_stop = answer_late
+    window._confirm_stop() if question == "stop" else window.close()
+    assert window.isVisible()
+    assert window.centralWidget().alarm.isVisible()
+
+
+def test_an_interrupt_waits_for_the_engine_to_stop(window, until, page_of, tmp_path):
+    window.start("double-pipe", True, 50, tmp_path / "run.sqlite")
+    until(page_of(LivePage).results.now.rowCount)
+    window.interrupt()
+    assert (window._engine._process.returncode, window.failure) == (0, None)
 
 
 def test_an_engine_that_cannot_start_says_why(window, until, tmp_path):

@@ -11,6 +11,7 @@ from rig._errors import RigError
 from rig.control._client import NoEngineError, send
 from rig.control._messages import Command, contact_path
 from rig.control._schedule import Clock, RealSchedule
+from rig.playback._recordings import SessionRecording, ending_alarm
 from rig.session._reader import Session
 from rig.session._replay import replay_points
 from tests.support import FLAT_OUT, SHORT_WINDOW, rig_with, running, simulate, wait_for
@@ -113,6 +114,69 @@ def test_start_up_heats_only_once_there_is_flow_and_gives_up_without(path, tmp_p
     assert "Set heater" not in outcome.err
 
 
+def test_a_run_that_waits_for_points_ends_when_the_heater_is_cut(path, phaserig):
+    arguments = "--simulate", "--speed", FLAT_OUT, "--points", 1, "--set", "heater=3400"
+    assert phaserig("run", "double-pipe", "--session", path, *arguments).code == 3
+
+
+def test_start_up_gives_no_heat_when_a_bath_refuses(path):
+    rig_file = rig_with(("range = [0, 65]", "range = [0, 400]"))
+    run = simulate(path, rig_file, duration=30, setpoints={"cooler": 400})
+    assert "Could not set cooler" in run.engine.outputs.trip
+    assert not any("Set heater" in event.text for event in events(path, "setpoint"))
+
+
+def test_changes_at_a_baths_panel_are_recorded_and_a_stopped_one_cuts_the_heat(path):
+    with running(path) as run:
+        heating(run)
+        run.bench.emulators["water_bath"]._reply("{M001388")
+        run.bench.emulators["cooler_bath"]._reply("{M140000")
+        expected = {"pump": 37, "heater": 0, "water": 50, "cooler": None}
+        wait_for(lambda: run.engine.snapshot().setpoints == expected)
+        seen = run.engine.snapshot().elapsed
+        wait_for(lambda: run.engine.snapshot().elapsed > seen + 5)
+    assert "cooler has stopped" in events(path, "trip")[0].text
+    assert SessionRecording(path).snapshot(int(seen) + 5).setpoints == expected
+
+
+def test_a_supply_whose_replies_are_lost_is_still_told_to_switch_off(path):
+    with running(path, rig_with(QUICK_SUPPLY)) as run:
+        heating(run)
+        supply = run.bench.emulators["supply"]
+        answer = supply._answer
+        supply._answer = lambda request: answer(request)[:0]
+        wait_for(lambda: not supply.on)
+        assert "MAY STILL BE ON" in run.engine.snapshot().alarms[0]
+        del supply._answer
+
+
+def test_a_failed_switch_off_is_never_reported_as_a_cut(path):
+    with running(path, rig_with(QUICK_SUPPLY, ("heater = 550", "heater = 0"))) as run:
+        supply = run.bench.emulators["supply"]
+        supply.silent = supply.on = True
+        command(path, "heater_off")
+        assert "MAY STILL BE ON" in wait_for(run.engine.outputs.alarms)[0]
+        supply.silent = False
+        wait_for(lambda: not supply.on)
+
+
+def test_the_last_switch_off_outlasts_a_short_outage(path):
+    with running(path, rig_with(QUICK_SUPPLY)) as run:
+        heating(run)
+        supply = run.bench.emulators["supply"]
+        answer, failures = supply._answer, iter(range(3))
+
+        def refuse_at_first(request):
+            if run.engine._stop_reason and next(failures, None) is not None:
+                raise ConnectionResetError
+            return answer(request)
+
+        supply._answer = refuse_at_first
+        command(path, "stop")
+        run.thread.join()
+    assert (supply.on, run.errors) == (False, [])
+
+
 @pytest.mark.parametrize(
     ("instrument", "stuck", "cause"),
     [
@@ -120,7 +184,7 @@ def test_start_up_heats_only_once_there_is_flow_and_gives_up_without(path, tmp_p
         ("scanner", {"304": 2.79}, "above 68"),
         ("scanner", {"310": 4.9}, "P_section_in read 1960.00 kPa, above 1900"),
         ("scanner", {"304": math.nan}, "T_section_in has no valid reading (over range)"),
-        ("scanner", {"304": 8.0}, "T_section_in has no valid reading (out of range)"),
+        ("scanner", {"304": 8.0}, "T_section_in is outside its range of 0 to 70 degC"),
     ],
 )
 def test_an_interlock_cuts_the_heater_which_stays_off_until_set_again(
@@ -142,7 +206,7 @@ def test_an_interlock_cuts_the_heater_which_stays_off_until_set_again(
         assert run.engine.snapshot().alarms == []
     (trip,) = events(path, "trip")
     assert cause in trip.text
-    off = next(e for e in events(path, "setpoint") if e.data["value"] == 0)
+    off = next(e for e in events(path, "setpoint") if e.text == "Set heater to 0 W")
     assert off.scan - trip.scan <= 2
 
 
@@ -212,15 +276,17 @@ def test_every_exit_takes_the_heater_off_and_then_the_pump(path, monkeypatch, fa
     assert (supply.on, pump.drive, heater_on_when_written) == (False, 0, [False])
     expected = {"bug": [ZeroDivisionError], "disk": [RigError], "none": []}[failure]
     assert [type(error) for error in run.errors] == expected
+    assert bool(ending_alarm(read(path, "events"))) == bool(expected)
 
 
-def test_the_pump_runs_on_when_the_heater_cannot_be_confirmed_off(path):
+def test_the_pump_runs_on_when_the_heater_cannot_be_confirmed_off(path, monkeypatch):
+    monkeypatch.setattr("rig.control._safety._KEEP_TRYING", 1)
     with running(path, rig_with(QUICK_SUPPLY)) as run:
         heating(run)
         run.bench.emulators["supply"].silent = True
     assert "THE HEATER MAY STILL BE ON" in str(run.errors[0])
     assert run.bench.emulators["speed_setter"].drive == pytest.approx(37)
-    assert events(path, "stop")[0].data == {"safe": False}
+    assert events(path, "stop")[0].data == {"safe": False, "failed": False}
 
 
 @pytest.mark.parametrize(("output", "value"), [("heater", 9000), ("heater", -1), ("heat", 1)])

@@ -39,6 +39,7 @@ def test_a_signal_even_repeated_takes_the_heater_off(lab, name):
         pytest.skip("running under nohup")
     with engine_process(rig, "--session", session, "--set=heater=300", "--set=pump=40") as process:
         wait_for(lambda: emulators["supply"].on)
+        process.send_signal(signal.SIGTSTP)  # Ctrl-Z must not freeze it
         process.send_signal(getattr(signal, name))
         process.send_signal(getattr(signal, name))
         assert process.wait(60) == 0

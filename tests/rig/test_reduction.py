@@ -75,6 +75,9 @@ def flagged(rows, flag):
     return "".join(row["section"] for row in rows if flag in row["flags"].split("; "))
 
 
+CROSSED = {"T_water_in_3": 47.7025, "T_water_out_3": 48.31}
+
+
 def walls(value):
     return {f"T_wall_3_{side}": value for side in ("top", "left", "bottom")}
 
@@ -95,6 +98,11 @@ def walls(value):
         ({"T_wall_3_top": -131}, "no reading from T_wall_3_top", "3", "12345", "12345"),
         ({"T_water_in_3": ""}, "no reading from T_water_in_3", "3", "1245", "12"),
         ({"T_water_in_3": ""}, "quality unknown", "345", "1245", "12"),
+        (walls(52), "wall not between water and refrigerant", "3", "12345", "12345"),
+        ({"T_wall_3_top": 38.5}, "wall not between water and refrigerant", "3", "12345", "12345"),
+        ({"T_wall_3_top": 41}, "wall temperature uneven", "3", "12345", "12345"),
+        (CROSSED, "heat flows from cold to hot", "3", "1245", "12345"),
+        (CROSSED, "upstream heat in doubt", "45", "1245", "12345"),
         ({"dP_2": ""}, "no reading from dP_2", "23", "145", "145"),
         ({"T_air_section": -9999}, "no reading from T_air_section", "12345", "", ""),
         ({"P_section_in": ""}, "no reading from P_section_in", "12345", "", ""),
@@ -180,6 +188,17 @@ def test_a_points_flow_is_the_totalisers_rise():
     point = PIPELINE.point(SPAN, ELAPSED, window(flow_by_total=19.7))
     assert point.readings["flow_ref"] == pytest.approx(19.7)
     assert point.sections[0].flags == []
+
+
+def test_a_totaliser_too_large_to_resolve_the_rise_gives_way_to_the_mean_flow():
+    values = window()
+    total = NAMES.index("total_ref")
+    values[:, total] = (values[:, total] + 140_000).astype(np.float32)
+    assert PIPELINE.point(SPAN, ELAPSED, values).readings["flow_ref"] == pytest.approx(19.6264)
+
+
+def test_a_misnamed_column_is_pointed_out(reduce):
+    assert "columns not used: tube type" in reduce({"tube": "tube type"}).err
 
 
 def test_a_reset_totaliser_gives_way_to_the_mean_flow():

@@ -4,14 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rig._trace import Trace
-from rig.steady._criteria import same_limits
+from rig.steady._criteria import criteria_for
 from rig.steady._detector import Detector
 from rig.steady._intervals import judge, steady_intervals
 from rig.steady._plateau import Plateaus
 from tests.support import boiler_logs
 
 TIME = np.arange(3000.0)
-CRITERIA = same_limits(["T"], drift=0.05, scatter=0.06, window=300, hold=0)
+CRITERIA = criteria_for(["T"], drifts=[0.05], scatters=[0.06], window=300, hold=0)
 
 
 def noise(seed, memory=0.0):
@@ -43,7 +43,7 @@ def test_a_step_passes_when_it_is_within_a_few_hundredths():
 
 
 def test_the_window_must_fill_and_the_hold_must_pass():
-    held = verdicts(noise(0), criteria=same_limits(["T"], 0.05, 0.06, 300, 120))
+    held = verdicts(noise(0), criteria=criteria_for(["T"], [0.05], [0.06], 300, 120))
     assert steady_intervals(held) == [(420, 2999)]
     assert held.describe(350, {"T": "K"}).summary == "Quiet, holding for 70 s more"
 
@@ -68,7 +68,7 @@ def test_batches_of_any_size_agree_with_a_direct_fit(seed, size, origin):
     random = np.random.default_rng(seed)
     time = origin + np.cumsum(random.uniform(0.5, 2, 150))
     values = origin + random.normal(0, 0.3, (150, 2)) + 0.01 * (time - origin)[:, None]
-    criteria = same_limits("ab", drift=0.4, scatter=0.35, window=20, hold=5)
+    criteria = criteria_for("ab", drifts=[0.4], scatters=[0.35], window=20, hold=5)
     whole = Detector(criteria, 1).feed(time, values)
     detector = Detector(criteria, 1)
     parts = [detector.feed(time[i : i + size], values[i : i + size]) for i in range(0, 150, size)]
@@ -119,3 +119,26 @@ def test_steady_reads_a_session_as_it_reads_its_export(phaserig, recorded, tmp_p
     assert (
         "did you mean dP_5?" in phaserig("steady", recorded, "--channel", "dP5", *LIMITS).complaint
     )
+
+
+def test_each_channel_can_have_its_own_limit(phaserig, recorded):
+    steady = (
+        "steady",
+        recorded,
+        "--channel",
+        "T_section_in",
+        "--channel",
+        "P_section_in",
+        "--drift",
+        1,
+    )
+    assert phaserig(*steady, "--scatter", 0.1, "--scatter", 2).rows
+    assert not phaserig(*steady, "--scatter", 2, "--scatter", 0.1).rows
+    assert "once for each channel" in phaserig(*steady, *["--scatter", 1] * 3).complaint
+
+
+@pytest.mark.parametrize(("window", "reason"), [(5000, "lasts 1900 s"), (1.5, "fewer than three")])
+def test_criteria_that_nothing_could_pass_are_pointed_out(phaserig, recorded, window, reason):
+    outcome = phaserig("steady", recorded, "--channel", "dP_5", *LIMITS, "--window", window)
+    assert outcome.rows == []
+    assert reason in outcome.err
