@@ -83,7 +83,9 @@ class Window(QMainWindow):
         page = self.centralWidget()
         if isinstance(page, LivePage) and not self._may_close:
             stop = self.ask_whether_to_stop()
-            if self.centralWidget() is not page:  # the run ended meanwhile, perhaps with an alarm
+            if self._may_close:  # interrupted while asking
+                stop = False
+            elif self.centralWidget() is not page:  # the run ended meanwhile, perhaps with an alarm
                 stop = None
             if stop:
                 self._close_once_stopped = True
@@ -150,6 +152,7 @@ class Window(QMainWindow):
             previous.release()
         self.setWindowTitle("PhaseRig")
         self.setCentralWidget(page)
+        page.show()  # Qt would wait for its next turn, and the page may carry an alarm
         for action in self._choices:
             action.setEnabled(can_choose)
 

@@ -3,7 +3,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QMessageBox
 
 from gui._format import parse_number
@@ -140,10 +140,13 @@ def test_an_engine_that_dies_under_a_question_still_raises_its_alarm(
     assert window.centralWidget().alarm.isVisible()
 
 
-def test_an_interrupt_waits_for_the_engine_to_stop(window, until, page_of, tmp_path):
+def test_an_interrupt_stops_the_engine_and_closes_even_under_a_question(
+    window, until, page_of, tmp_path
+):
     window.start("double-pipe", True, 50, tmp_path / "run.sqlite")
     until(page_of(LivePage).results.now.rowCount)
-    window.interrupt()
+    QTimer.singleShot(0, window.interrupt)
+    assert window.close()
     assert (window._engine._process.returncode, window.failure) == (0, None)
 
 
