@@ -43,9 +43,9 @@ class Pipeline:
             flow = names.index(name)
             if channel.totaliser and means[flow] > 0:
                 total = names.index(channel.totaliser)
-                rate = _rate(elapsed, values[:, total]) * self._scale[total] / self._scale[flow]
                 if _is_coarse(values[:, total]):
                     continue
+                rate = _rate(elapsed, values[:, total]) * self._scale[total] / self._scale[flow]
                 if abs(rate - means[flow]) <= _TOTALISER_TOLERANCE * means[flow]:
                     means[flow] = rate
                 else:

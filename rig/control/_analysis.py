@@ -19,6 +19,8 @@ class Scan(NamedTuple):
     values: Array
     faults: dict[str, str]
     may_log: bool
+    new_condition: bool
+    """A set-point changed just before it, so no point may reach back further."""
 
 
 class Analysis:
@@ -30,23 +32,17 @@ class Analysis:
         self._detector = Detector(rig.steady, rig.scan_interval_s)
         self._plateaus = Plateaus(rig.steady)
         self._window: deque[Scan] = deque()
-        self._restarts: set[int] = set()
         self._latest: tuple[Scan, Verdicts, Results] | None = None
         self.waiting: list[Scan] = []
         """Scans for the next `catch_up`."""
         self.points = 0
-
-    def condition_changed(self) -> None:
-        """The next scan belongs to a new condition, so no point may reach back before it."""
-        self._restarts.add(len(self.waiting))
 
     def catch_up(self) -> list[Point]:
         """Judge and reduce the waiting scans. Returns a point for each plateau reached."""
         scans, self.waiting = self.waiting, []
         if not scans:
             return []
-        restarts = self._restarts - {len(scans)}
-        self._restarts = {0} if len(scans) in self._restarts else set()
+        restarts = [row for row, scan in enumerate(scans) if scan.new_condition]
         values = np.array([scan.values for scan in scans])
         times = np.array([scan.elapsed for scan in scans])
         verdicts = self._detector.feed(times, values[:, self._gated], restarts)
@@ -56,7 +52,7 @@ class Analysis:
             self._window.append(scan)
             while scan.elapsed - self._window[0].elapsed > verdicts.criteria.window_s + SLACK:
                 self._window.popleft()
-            if row in restarts:
+            if scan.new_condition:
                 self._plateaus.forget()
             if self._plateaus.is_new(steady and scan.may_log, verdicts.mean[row]):
                 points.append(self._point(steady=True, automatic=True))

@@ -38,7 +38,7 @@ class Engine:
         self._journal = journal
         self._analysis = Analysis(pipeline)
         self._interlocks = Interlocks(pipeline.rig, pipeline.calibrator.names)
-        self.outputs = Outputs(pipeline.rig, station, journal, self._analysis.condition_changed)
+        self.outputs = Outputs(pipeline.rig, station, journal)
         self._commands: queue.SimpleQueue[tuple[Command, Future[str]]] = queue.SimpleQueue()
         self._failed: set[str] = set()
         self._stop_reason: str | None = None
@@ -88,8 +88,9 @@ class Engine:
         self.outputs.guard(hazard, tick.elapsed)
         self._note_gaps(tick)
         self._session.add_scan(journal.scans, tick.elapsed, tick.utc, signals, raw_statuses)
-        may_log = self.outputs.trip is None
-        self._analysis.waiting.append(Scan(journal.scans, tick.elapsed, values[0], faults, may_log))
+        may_log, new_condition = self.outputs.trip is None, self.outputs.take_change()
+        scan = Scan(journal.scans, tick.elapsed, values[0], faults, may_log, new_condition)
+        self._analysis.waiting.append(scan)
         journal.scans += 1
 
     def _note_gaps(self, tick: Tick) -> None:

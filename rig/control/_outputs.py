@@ -1,6 +1,6 @@
 """Set-points on their way to the instruments, and the guard on the heater."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 
@@ -22,13 +22,11 @@ class _Change:
 
 
 class Outputs:
-    def __init__(
-        self, rig: Rig, station: Station, journal: Journal, on_change: Callable[[], None]
-    ) -> None:
+    def __init__(self, rig: Rig, station: Station, journal: Journal) -> None:
         self._rig = rig
         self._station = station
         self._journal = journal
-        self._on_change = on_change
+        self._changed = False
         self._heaters = rig.outputs_with("heater")
         self._changes: list[_Change] = []
         self._recorded: dict[str, float | None] = {}
@@ -50,6 +48,11 @@ class Outputs:
         if self.maybe_hot:
             return [f"THE HEATER MAY STILL BE ON. It is being cut: {self.trip}"]
         return [f"The heater was cut, and stays off until it is set again: {self.trip}"]
+
+    def take_change(self) -> bool:
+        """Whether any set-point has changed since the last call."""
+        changed, self._changed = self._changed, False
+        return changed
 
     def start(self, setpoints: Mapping[str, float]) -> None:
         """Baths and pump now; heat once they have confirmed and every interlock allows it."""
@@ -124,8 +127,7 @@ class Outputs:
     def _record(self, name: str, held: float | None, text: str) -> None:
         changed = name not in self._recorded or self._recorded[name] != held
         self._recorded[name] = held
-        if changed:
-            self._on_change()
+        self._changed |= changed
         self._journal.note("setpoint", text, output=name, value=held, changed=changed)
 
     def _refuse(self, text: str, reply: Future[str] | None) -> None:

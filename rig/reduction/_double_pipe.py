@@ -69,10 +69,10 @@ class DoublePipeReducer:
         results.flag("no saturation state at this pressure", _at_either_tap(no_saturation))
         x = (enthalpy - saturated.h_liquid) / (saturated.h_vapour - saturated.h_liquid)
         two_phase = self._two_phase(readings, x, saturated.temperature, results) & ~no_flow
-        T_ref = np.where(two_phase, _between_taps(saturated.temperature), np.nan)
+        T_sat = _between_taps(saturated.temperature)
+        T_ref = np.where(two_phase, T_sat, np.nan)
 
         q = heat / (math.pi * self._diameter * self._lengths * tube.area_enlargement)
-        T_sat = _between_taps(saturated.temperature)
         outer = self._outer_wall(readings, T_water, T_sat, two_phase, results)
         T_wall = outer - heat * self._wall_resistance
         _flag_uphill_heat(heat, T_water - T_sat, x, results)
