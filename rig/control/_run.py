@@ -127,7 +127,7 @@ class Run:
             reason = self.engine.run(reason_to_stop, options.duration, options.points)
             failed = False
         except BaseException as error:
-            reason = f"it failed ({error or type(error).__name__})"
+            reason = f"it failed ({str(error) or type(error).__name__})"
             raise
         finally:
             report = stop_rig(self._rig, self._station)
