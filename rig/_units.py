@@ -50,10 +50,18 @@ UNITS = {
 
 _SPELLINGS = {
     **{name.lower(): name for name in UNITS},
-    **dict.fromkeys(("c", "°c", "ºc", "℃", "deg c"), "degC"),
+    **dict.fromkeys(("c", "°c", "ºc", "˚c", "^c", "℃", "deg c", "deg. c", "celsius"), "degC"),
     **dict.fromkeys(("f", "°f", "deg f"), "degF"),
     "kg/hr": "kg/h",
-    "sec": "s",
+    **dict.fromkeys(("sec", "secs", "seconds"), "s"),
+    **dict.fromkeys(("volt", "volts", "vdc"), "V"),
+    **dict.fromkeys(("amp", "amps"), "A"),
+    **dict.fromkeys(("ohms", "ω"), "ohm"),
+    "kelvin": "K",
+    "mvolts": "mV",
+    "watts": "W",
+    "minutes": "min",
+    "hours": "h",
     "psia": "psi",
 }
 
@@ -63,6 +71,12 @@ def convert(value: _Numbers, source: str, target: str) -> _Numbers:
         return value
     old, new = UNITS[source], UNITS[target]
     return (value * old.scale + old.offset - new.offset) / new.scale
+
+
+def is_convertible(source: str, target: str) -> bool:
+    if source in UNITS and target in UNITS:
+        return UNITS[source].quantity == UNITS[target].quantity
+    return source == target
 
 
 def standard_spelling(unit: str) -> str:

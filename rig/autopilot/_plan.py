@@ -11,6 +11,7 @@ from rig._records import LEAST_MASS_FLUX, MOST_ROWS, QUANTITIES, Condition
 from rig._units import convert
 from rig.logs._table import Table, read_table
 
+_LEFT_OUT = " and was left out"
 # By the unit's letters and digits alone, so that kg/(m² s) and kg/m2s are one.
 _SCALES = {
     "G": {"kgm2s": 1.0, "kgm-2s-1": 1.0, "kgsm2": 1.0},
@@ -31,8 +32,9 @@ def condition_of(values: Mapping[str, float]) -> Condition:
 
 def read_plan(path: Path) -> list[Condition]:
     table = read_table(path)
-    if table.notes:  # a row that was left out would never be measured
-        raise RigError(table.notes[0].removesuffix(" and was left out"))
+    for note in table.notes:
+        if note.endswith(_LEFT_OUT):  # that row would never be measured
+            raise RigError(note.removesuffix(_LEFT_OUT))
     _require_few(len(table.rows), f"{path}: has")
     columns = {name: _column(table, name) for name in QUANTITIES}
     conditions = []
@@ -58,17 +60,11 @@ def _require_few(rows: int, subject: str) -> None:
 
 def _column(table: Table, name: str) -> list[float]:
     header = QUANTITIES[name].header
-    # A unit with brackets of its own, as in G (kg/(m2 s)), is still part of the name.
-    nested = [i for i, known in enumerate(table.names) if known.startswith(f"{name} (")]
     spelled = name if table.find(name) is not None else name.replace("_", " ")
-    if (column := table.find(spelled)) is not None:
-        unit = table.units[column]
-    elif nested:
-        column, unit = nested[0], table.names[nested[0]][len(name) :]
-    else:
+    if (column := table.find(spelled)) is None:
         wanted = ", ".join(column.header for column in QUANTITIES.values())
         raise RigError(f"{table.path}: has no column {header}; a plan needs {wanted}")
-    values = table.numbers(column)
+    values, unit = table.numbers(column), table.units[column]
     if name == "T_sat" and unit in ("degC", "K", "degF"):
         return [round(float(value), 9) for value in convert(values, unit, "degC")]
     letters = re.sub(r"[\s()/*^·.]", "", unit.lower().replace("²", "2"))

@@ -8,7 +8,7 @@ import sys
 import typer
 
 from rig._errors import RigError
-from rig.cli import _calibrate, _instruments, _operate, _plans, _results
+from rig.cli import _calibrate, _import, _instruments, _operate, _plans, _results
 from rig.cli._console import tell
 
 _app = typer.Typer(
@@ -21,6 +21,7 @@ _app = typer.Typer(
 _app.add_typer(_operate.commands)
 _app.add_typer(_plans.commands)
 _app.add_typer(_instruments.commands)
+_app.add_typer(_import.commands)
 _app.add_typer(_results.commands)
 _app.add_typer(_calibrate.commands)
 

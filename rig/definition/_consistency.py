@@ -15,7 +15,7 @@ _NOT_FOR_TUBES = {"position_mm", "area_percent", "heat_loss_points"}
 
 
 def find_problem(rig: Rig) -> str | None:
-    for check in (_kind, _channels, _test_section, _outputs, _interlocks, _steady):
+    for check in (_kind, _channels, _test_section, _outputs, _interlocks, _steady, _columns):
         for problem in check(rig):
             return problem
     return None
@@ -186,3 +186,9 @@ def _steady(rig: Rig) -> Iterator[str]:
     for name in rig.steady.channels:
         if name not in rig.fitted:
             yield _unknown(f"steady.channels.{name}", "channel", name, rig.fitted)
+
+
+def _columns(rig: Rig) -> Iterator[str]:
+    known = rig.channels | {n: c for tube in rig.tubes.values() for n, c in tube.channels.items()}
+    for name in rig.columns.keys() - known.keys():
+        yield _unknown(f"columns.{name}", "channel", name, known)

@@ -12,6 +12,7 @@ from rig._errors import RigError, suggest
 from rig.definition._autopilot import Autopilot
 from rig.definition._base import NotNegative, Positive, Range, Table
 from rig.definition._channel import Channel
+from rig.definition._columns import ColumnUse
 from rig.kinds._catalog import KINDS
 from rig.kinds._double_pipe import Tube
 from rig.kinds._kind import Kind
@@ -85,6 +86,7 @@ class Rig(Table):
     test_section: Kind
     channels: dict[str, Channel]
     tubes: dict[str, Tube] = Field(default_factory=dict)
+    columns: dict[str, ColumnUse] = Field(default_factory=dict)
     uncertainty: StatedUncertainty = StatedUncertainty()
     autopilot: Autopilot = Autopilot()
     simulation: Simulation = Simulation()
@@ -147,6 +149,11 @@ class Rig(Table):
     def measured(self) -> dict[str, Channel]:
         """The fitted channels that have a raw signal, in the order that a scan holds them."""
         return {name: channel for name, channel in self.fitted.items() if not channel.product}
+
+    @property
+    def signals(self) -> dict[str, str]:
+        """The unit of each raw signal, by channel."""
+        return {name: channel.source.signal for name, channel in self.measured.items()}
 
     @property
     def guards(self) -> set[str]:

@@ -1,31 +1,142 @@
-"""A plain CSV log as a trace."""
+"""Reading a log of any length, a block of rows at a time."""
 
+import itertools
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from drivers._reading import Status
 from rig._errors import RigError
 from rig._trace import Trace
-from rig.logs._table import read_table
-from rig.logs._times import elapsed_seconds
+from rig.logs._cells import Numbers, looks_cut
+from rig.logs._limits import MOST_LOG_VALUES, require_values
+from rig.logs._open import open_content
+from rig.logs._readings import Readings
+from rig.logs._sheet import Heading, Row, Sheet
+from rig.logs._times import TimeReader
+
+_CELLS_AT_ONCE = 20_000  # few enough to stay in the processor's cache
+_MOST_REMARKS = 10_000  # of one column
+_NUMBER_AND_MORE = re.compile(r"[^\w\s]?[0-9.,]+ ?[^0-9\s:/.,-]|[^\w\s+-] ?[0-9]")
 
 
 def read_log(path: Path) -> tuple[Trace, list[str]]:
     """The log's columns of numbers, and notes on what was left out or assumed."""
-    table = read_table(path)
-    elapsed, time_column = elapsed_seconds(table)
-    columns = [
-        column
-        for column, name in enumerate(table.names)
-        if name and column != time_column and table.holds_numbers(column)
-    ]
-    for column, name in enumerate(table.names):
-        skipped = column not in (*columns, time_column)
-        if skipped and re.match(r"[+-]?[0-9.,]+ ?[^0-9\s:/.,-]", cell := table.rows[0][column]):
-            table.notes.append(f"{table.place(0)}: column {name} is left out: {cell!r} is text")
-    if not columns:
-        raise RigError(f"{path}: has no column of numbers besides the time")
-    values = np.column_stack([table.numbers(column, text_is_blank=True) for column in columns])
-    names, units = ([labels[c] for c in columns] for labels in (table.names, table.units))
-    return Trace(names, units, elapsed, values), table.notes
+    log = read_readings(path)
+    notes = log.notes + ["These readings are simulated."] * log.simulated
+    return Trace(log.names, log.units, log.times.elapsed, log.values), notes
+
+
+def read_readings(path: Path) -> Readings:
+    with open_content(path) as content:
+        return content if isinstance(content, Readings) else _read(content)
+
+
+def _read(sheet: Sheet) -> Readings:
+    heading, rows, grid = sheet
+    if (first := next(rows, None)) is None:
+        raise RigError(f"{heading.path}: has no rows below the column names")
+    collector = _Collector(heading, first, grid.most_rows)
+    rows, count = itertools.chain([first], rows), max(20, _CELLS_AT_ONCE // len(heading.names))
+    while block := list(itertools.islice(rows, count)):
+        collector.add(block)
+    collector.drop_if_cut(grid.unfinished_line)
+    return collector.finish()
+
+
+class _Collector:
+    """Holds every column as numbers, since only the whole of it shows whether it is text."""
+
+    def __init__(self, heading: Heading, first: Row, most_rows: int) -> None:
+        self._heading, self._numbers = heading, Numbers(heading)
+        self._times = TimeReader(heading, self._numbers, first[1])
+        width = len(heading.names)
+        self._named = [i for i in range(width) if heading.names[i] and i not in self._times.columns]
+        self._values = np.empty((min(most_rows, MOST_LOG_VALUES // width), len(self._named)))
+        self._statuses = np.empty(self._values.shape, np.uint8)
+        self._texts: dict[int, list[tuple[int, str]]] = {column: [] for column in self._named}
+        self._count = 0
+        self._end: list[Row] = []
+
+    def add(self, block: list[Row]) -> None:
+        lines = [line for line, _ in block]
+        columns = list(zip(*(cells for _, cells in block), strict=True))
+        rows = slice(self._count, self._count + len(block))
+        require_values(self._heading.path, rows.stop, len(columns))
+        if rows.stop > len(self._values):
+            for array in self._values, self._statuses:
+                array.resize((rows.stop * 5 // 4, len(self._named)), refcheck=False)
+        self._times.feed(lines, columns)
+        for place, column in enumerate(self._named):
+            values, statuses = self._numbers.read(column, columns[column], lines)
+            self._values[rows, place], self._statuses[rows, place] = values, statuses
+            if self._numbers.tallies[column].texts or column == self._heading.comments:
+                self._keep_changes(self._texts[column], columns[column])
+        self._count, self._end = rows.stop, (self._end + block)[-20:]
+
+    def drop_if_cut(self, unfinished_line: int) -> None:
+        line, cells = self._end[-1]
+        is_channel = len(cells) - 1 in self._named
+        if is_channel and line == unfinished_line and looks_cut([row[-1] for _, row in self._end]):
+            self._values[self._count - 1, -1] = np.nan
+            self._statuses[self._count - 1, -1] = Status.NOT_RECORDED
+            where = self._heading.at(line, len(cells) - 1)
+            self._heading.notes.append(f"{where}: {cells[-1]!r} looks cut off and was left out")
+
+    def finish(self) -> Readings:
+        heading, tallies = self._heading, self._numbers.tallies
+        times = self._times.finish()
+        channels = [i for i in self._named if tallies[i].is_numbers and i != heading.comments]
+        if not channels:
+            raise RigError(f"{heading.path}: has no column of numbers besides the time")
+        self._numbers.check(set(channels))
+        for column in self._named:
+            self._mention_text(column, is_channel=column in channels)
+        places = [self._named.index(column) for column in channels]
+        values, statuses = (
+            _narrowed(array[: self._count], places) for array in (self._values, self._statuses)
+        )
+        texts = {heading.names[i]: self._texts[i] for i in self._named if i not in channels}
+        sources = {text for _, text in texts.get("source", ())}
+        if sources & {"simulated", "measured"}:  # PhaseRig's own export
+            texts = {name: t for name, t in texts.items() if name not in ("source", "status")}
+        remarks = [(row, f"{name}: {text}") for name, t in texts.items() for row, text in t if text]
+        if times.newest_first:
+            values, statuses = values[::-1], statuses[::-1]
+            remarks = [(self._count - 1 - row, text) for row, text in remarks]
+        names, units = ([labels[i] for i in channels] for labels in (heading.names, heading.units))
+        log = Readings(heading.path, heading.format, names, units, times, values, statuses)
+        log.notes, log.remarks = heading.notes, sorted(remarks)
+        log.simulated = "simulated" in sources
+        return log
+
+    def _keep_changes(self, kept: list[tuple[int, str]], cells: Sequence[str]) -> None:
+        for row, text in enumerate(cells, self._count):
+            if len(kept) < _MOST_REMARKS and text != (kept[-1][1] if kept else ""):
+                kept.append((row, text))
+
+    def _mention_text(self, column: int, *, is_channel: bool) -> None:
+        heading, tally = self._heading, self._numbers.tallies[column]
+        if (cell := tally.first_text) is None:
+            return
+        if is_channel:
+            problem = self._numbers.complaint(cell, "is not a number")
+            heading.notes.append(f"{problem}; {tally.texts} such cell(s) count as bad readings")
+        elif column != heading.comments and (tally.numbers or _NUMBER_AND_MORE.match(cell.text)):
+            cause = f"{cell.text[:40]!r} is text"
+            heading.notes.append(
+                f"{heading.at(cell.line)}: column {heading.names[column]} is left out: {cause}"
+            )
+
+
+def _narrowed(array: np.ndarray, columns: list[int]) -> np.ndarray:
+    """These columns, moved up within the same memory: a long log has no room for a copy."""
+    if len(columns) == array.shape[1]:
+        return array
+    narrow = array.reshape(-1)[: len(array) * len(columns)].reshape(len(array), len(columns))
+    for first in range(0, len(array), _CELLS_AT_ONCE):
+        rows = slice(first, first + _CELLS_AT_ONCE)
+        narrow[rows] = array[rows][:, columns]
+    return narrow

@@ -1,103 +1,228 @@
 """Finding a log's time column and turning it into seconds from the first row."""
 
-import re
-from contextlib import suppress
-from datetime import UTC, datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rig._arrays import Array
-from rig._errors import RigError
+from rig._assumptions import AmbiguityError, assumed
+from rig._errors import RigError, suggest
 from rig._units import UNITS
-from rig.logs._table import Table
+from rig.logs._cells import Numbers
+from rig.logs._sheet import Heading
+from rig.logs._stamps import DAY, ORDERS, Clock, Stamp, days_of, read_stamp
+from rig.logs._zones import ZONE_HINT, to_utc
 
 _NAMES = ("elapsed", "elapsed time", "time", "timestamp", "datetime", "date/time", "date", "t")
-_STAMP = re.compile(
-    r"(?:(?P<a>\d{1,4})[-/.](?P<b>\d{1,2})[-/.](?P<c>\d{1,4})[ T,]+)?"
-    r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?"
-    r" ?(?P<half>[AP]M)?",
-    re.IGNORECASE,
-)
-_DAY = 86400
+_FOREIGN_NAMES = ("zeit", "時間", "時刻", "経過時間")
+_HOUR = 3600
+_SPREADSHEET_EPOCH = -25569 * DAY
+_SPREADSHEET_DATES = 36526, 73051  # the years 2000 to 2099
+_LONGEST_LOG = 100 * 365 * DAY
 
 
-def elapsed_seconds(table: Table) -> tuple[Array, int]:
-    """Seconds from the first row, and the column that they came from."""
-    column = _time_column(table)
-    seconds = _counted(table, column) if table.holds_numbers(column) else _stamped(table, column)
-    if (unreadable := np.flatnonzero(np.isnan(seconds))).size:
-        row = int(unreadable[0])
-        cell = table.rows[row][column][:40]
-        raise RigError(f"{table.place(row)}: {cell!r} is not a time, like 2024-03-25 14:30:00")
-    if (backwards := np.flatnonzero(np.diff(seconds) < 0)).size:
-        raise RigError(f"{table.place(int(backwards[0]) + 1)}: the time goes backwards")
-    return seconds - seconds[0], column
+@dataclass(frozen=True)
+class Times:
+    elapsed: Array
+    """From the first row, never decreasing."""
+    start: float = 0
+    """What the log's clock showed at that row: seconds since 1970, since midnight, or its count."""
+    clock: Clock = "none"
+    doubt: AmbiguityError | None = None
+    """Why the date is not known, though the log has one."""
+    newest_first: bool = False
 
 
-def _time_column(table: Table) -> int:
-    for name in _NAMES:
-        column = table.find(name)
-        # A bare "t" or "T" is as likely a temperature.
-        if column is not None and (name != "t" or _seconds_per(table.units[column])):
+def dated(elapsed: Array, zero: str) -> Times:
+    """`elapsed` counts from a date and time, which need not be readable."""
+    stamp, first = read_stamp(zero), float(elapsed[0])
+    days = set(days_of(stamp.date).values()) if stamp else set()
+    if stamp is None or stamp.seconds is None or len(days) != 1:
+        return Times(elapsed - first, first)
+    start = days.pop() * DAY + stamp.seconds - (stamp.ahead or 0)
+    if stamp.ahead is None and (zone := assumed().timezone):
+        return Times(elapsed - first, float(to_utc(np.array([start]), zone)[0]) + first, "utc")
+    return Times(elapsed - first, start + first, "local" if stamp.ahead is None else "utc")
+
+
+class TimeReader:
+    """Takes the rows in pieces, since only the last may tell the day from the month."""
+
+    def __init__(self, heading: Heading, numbers: Numbers, first: Sequence[str]) -> None:
+        self._heading, self._numbers = heading, numbers
+        stamps = {i: stamp for i, cell in enumerate(first) if (stamp := read_stamp(cell))}
+        self._column = _time_column(heading, stamps)
+        own = stamps.get(self._column) if self._column is not None else None
+        self._is_stamped = own is not None
+        dates = [i for i, stamp in stamps.items() if not stamp.seconds and stamp.date]
+        hours = [i for i, stamp in stamps.items() if not stamp.date]
+        self._sources = [] if self._column is None else [self._column]
+        if dates and hours and self._column in (*dates, *hours):
+            self._sources = [dates[0], self._column if self._column in hours else hours[0]]
+        self._first_stamp = next(
+            (first[i] for i, s in stamps.items() if s.date and s.seconds is not None), ""
+        )
+        self.columns = {*self._sources, *stamps}
+        """Those that hold no readings."""
+        self._dates: dict[str, int] = {}
+        self._pieces: list[Array] = []
+
+    def feed(self, lines: Sequence[int], columns: Sequence[Sequence[str]]) -> None:
+        piece = np.zeros((4, len(lines)))
+        piece[0] = lines
+        if self._is_stamped:
+            texts = map(" ".join, zip(*(columns[i] for i in self._sources), strict=True))
+            piece[1:] = np.array(list(map(self._stamp, lines, texts))).T
+        elif self._column is not None:
+            piece[1] = self._numbers.read(self._column, columns[self._column], lines)[0]
+            for row in np.flatnonzero(np.isnan(piece[1])).tolist():
+                raise self._not_a_time(lines[row], columns[self._column][row])
+        self._pieces.append(piece)
+
+    def finish(self) -> Times:
+        lines, seconds, dates, ahead = np.concatenate(self._pieces, axis=1)
+        if self._column is None:
+            return Times(np.arange(len(lines), dtype=float) * (assumed().interval or 0))
+        clock: Clock = "none"
+        doubt = None
+        if not self._is_stamped:
+            seconds, clock = self._counted(self._column, seconds)
+        elif "" in self._dates:
+            seconds, clock = _over_midnights(seconds), "time of day"
+        else:
+            days, doubt = self._days(dates.astype(int), lines)
+            seconds = seconds + days * DAY
+            clock = "local" if np.isnan(ahead).all() else "utc"
+            if clock == "utc":
+                for row in np.flatnonzero(np.isnan(ahead)).tolist():
+                    raise RigError(f"{self._heading.at(int(lines[row]))}: this time has no zone")
+                seconds -= ahead
+        steps = np.diff(seconds)
+        newest_first = len(steps) > 1 and bool((steps <= 0).all() and (steps < 0).sum() > 1)
+        if newest_first:
+            seconds, lines = seconds[::-1], lines[::-1]
+        if doubt:
+            seconds, clock = seconds - days[0] * DAY, "time of day"
+        elif clock == "local" and (zone := assumed().timezone):
+            seconds, clock = to_utc(seconds, zone), "utc"
+        self._check_order(seconds, lines, clock)
+        if clock == "none" and self._heading.start:
+            return replace(dated(seconds, self._heading.start), newest_first=newest_first)
+        elapsed = seconds - seconds[0]
+        if clock == "none" and self._first_stamp and not newest_first:
+            return dated(elapsed, self._first_stamp)
+        # Seconds since 1970 have no digits left for less than a microsecond.
+        elapsed = elapsed if clock == "none" else elapsed.round(6)
+        return Times(elapsed, float(seconds[0]), clock, doubt, newest_first)
+
+    def _stamp(self, line: int, text: str) -> tuple[float, int, float]:
+        if len(self._sources) > 1:  # a spreadsheet gives a date the time 0:00
+            text = text.replace("T00:00:00 ", " ")
+        stamp = read_stamp(text)
+        if stamp is None or (self._dates and ("" in self._dates) != (not stamp.date)):
+            raise self._not_a_time(line, text)
+        place = self._dates.setdefault(stamp.date, len(self._dates))
+        return stamp.seconds or 0, place, np.nan if stamp.ahead is None else stamp.ahead
+
+    def _not_a_time(self, line: int, text: str) -> RigError:
+        example = "2024-03-25 14:30:00"
+        return RigError(f"{self._heading.at(line)}: {text[:40]!r} is not a time, like {example}")
+
+    def _counted(self, column: int, counts: Array) -> tuple[Array, Clock]:
+        heading = self._heading
+        self._numbers.check([column])
+        where = f"{heading.path}: column {heading.names[column]}"
+        unit = heading.units[column] or assumed().time_unit
+        may_be_date = _SPREADSHEET_DATES[0] <= counts.min() <= counts.max() < _SPREADSHEET_DATES[1]
+        if not unit and may_be_date and len(counts) > 1 and np.median(abs(np.diff(counts))) < 0.05:
+            meanings = {"d": "A spreadsheet's dates, in days", "s": "Seconds"}
+            raise AmbiguityError(f"{where} may count days or seconds", "time_unit", meanings)
+        if not unit:
+            heading.notes.append(f"{where} has no unit, so it is read as seconds")
+        if unit == "d" and may_be_date:
+            return (counts * DAY + _SPREADSHEET_EPOCH).round(3), "local"
+        if (scale := DAY if unit == "d" else _seconds_per(unit or "s")) is None:
+            raise RigError(f"{where}: write its unit as s, ms, min, h or d")
+        return counts * scale, "none"
+
+    def _days(self, places: np.ndarray, lines: Array) -> tuple[Array, AmbiguityError | None]:
+        """Refuses if the order of day and month changes the elapsed time; else only doubts."""
+        written, orders = list(self._dates), list(ORDERS)
+        for place, text in enumerate(written):
+            if not (orders := [order for order in orders if order in days_of(text)]):
+                where = self._heading.at(int(lines[np.argmax(places == place)]))
+                raise RigError(f"{where}: the date {text!r} is not written like those before it")
+        days = {order: np.array([days_of(text)[order] for text in written]) for order in orders}
+        told = (assumed().dates, self._heading.dates, "dmy" if _is_dotted(written[0]) else None)
+        if order := next((order for order in told if order in days), None):
+            return days[order][places], None
+        if "ymd" in days and np.ptp(days["ymd"]) > min(map(np.ptp, days.values())):
+            del days["ymd"]  # its midnights would last a year
+        first, *others = days.values()
+        if all((other == first).all() for other in others):
+            return first[places], None
+        where = self._heading.at(int(lines[0]))
+        doubt = AmbiguityError(
+            f"{where}: {written[0]!r} may have the day or the month first",
+            "dates",
+            {order: ORDERS[order].capitalize() for order in days},
+        )
+        if any(np.ptp(other - first) for other in others):
+            raise doubt
+        return first[places], doubt
+
+    def _check_order(self, seconds: Array, lines: Array, clock: Clock) -> None:
+        heading, steps = self._heading, np.diff(seconds)
+        usual = float(np.median(steps)) if len(steps) else 0
+        is_hour = (abs(abs(steps - usual) - _HOUR) < 2) & (clock == "local")
+        for row in np.flatnonzero(steps < 0).tolist():
+            problem = f"{heading.at(int(lines[row + 1]))}: the time goes backwards"
+            if is_hour[row]:
+                raise AmbiguityError(f"{problem} by an hour", "timezone", {}, ZONE_HINT)
+            raise RigError(problem)
+        if seconds[-1] - seconds[0] > _LONGEST_LOG:
+            raise RigError(f"{heading.path}: its times span over a century; check their unit")
+        for row in np.flatnonzero(is_hour)[:1].tolist():
+            heading.notes.append(
+                f"{heading.at(int(lines[row + 1]))}: an hour is missing;"
+                " if the clocks changed, give --timezone"
+            )
+        if len(steps) > 2 and not usual:
+            heading.notes.append(
+                f"{heading.path}: most rows have the time of the row before;"
+                " a spreadsheet may have dropped digits"
+            )
+
+
+def _time_column(heading: Heading, stamps: dict[int, Stamp]) -> int | None:
+    """None if the user has given the interval instead."""
+    if name := assumed().time_column:
+        if (column := heading.find(name)) is not None:
             return column
-    if _seconds_per(table.units[0]) or not np.isnan(_stamp(table.rows[0][0], day_first=True)):
+        raise RigError(f"{heading.path}: has no column {name}; {suggest(name, heading.names)}")
+    lowered = [name.lower() for name in heading.names]
+    for name in (*_NAMES, *_FOREIGN_NAMES):
+        # A bare "t" or "T" is as likely a temperature.
+        for column in (i for i, known in enumerate(lowered) if known == name):
+            if name != "t" or _seconds_per(heading.units[column]):
+                return heading.find(heading.names[column])
+    if _seconds_per(heading.units[0]):
         return 0
-    raise RigError(f"{table.path}: found no time column; call it time or elapsed [s]")
+    if stamps or assumed().interval:
+        return min(stamps, default=None)
+    doubt = f"{heading.path}: found no time column"
+    raise AmbiguityError(doubt, "time_column", {}, "NAME, or --interval SECONDS if it has none")
 
 
 def _seconds_per(unit: str) -> float | None:
     return UNITS[unit].scale if unit in UNITS and UNITS[unit].quantity == "time" else None
 
 
-def _counted(table: Table, column: int) -> Array:
-    name, unit = table.names[column], table.units[column]
-    if not unit:
-        table.notes.append(f"{table.path}: column {name} has no unit, so it is read as seconds")
-    if (scale := _seconds_per(unit or "s")) is None:
-        raise RigError(f"{table.path}: column {name}: write its unit as s, ms, min or h")
-    return table.numbers(column) * scale
+def _over_midnights(seconds: Array) -> Array:
+    return seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2)
 
 
-def _stamped(table: Table, column: int) -> Array:
-    stamps = [row[column] for row in table.rows]
-    if (dates := table.find("date")) not in (None, column):
-        stamps = [f"{row[dates]} {row[column]}" for row in table.rows if dates is not None]
-    day_first = np.array([_stamp(stamp, day_first=True) for stamp in stamps])
-    match = _STAMP.fullmatch(stamps[0])
-    if match and not match["a"]:  # clock times alone, which start again at midnight
-        midnights = np.cumsum(np.diff(day_first, prepend=day_first[0]) < -_DAY / 2)
-        return np.asarray(day_first + _DAY * midnights, float)
-    if not match or len(match["a"]) == 4:
-        return day_first
-    month_first = np.array([_stamp(stamp, day_first=False) for stamp in stamps])
-    readable = [times for times in (day_first, month_first) if np.isfinite(times).all()]
-    # Only differences matter, so the order matters only to a log that passes midnight.
-    if len(readable) == 2 and np.ptp(day_first - month_first) > 1:
-        raise RigError(
-            f"{table.place(0)}: {stamps[0]!r} may have the day or the month first;"
-            " write the dates like 2024-03-25"
-        )
-    return readable[0] if readable else day_first
-
-
-def _stamp(text: str, *, day_first: bool) -> float:
-    """Seconds since the epoch, or NaN. A stamp with no zone is taken as UTC."""
-    with suppress(ValueError):
-        moment = datetime.fromisoformat(text)
-        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    if not (match := _STAMP.fullmatch(text)):
-        return np.nan
-    year, month, day = 2000, 1, 1
-    if match["a"] and len(match["a"]) == 4:
-        year, month, day = map(int, match.group("a", "b", "c"))
-    elif match["a"]:
-        month, day = map(int, match.group("b", "a") if day_first else match.group("a", "b"))
-        year = int(match["c"]) + (2000 if len(match["c"]) <= 2 else 0)
-    hour = int(match["hour"])
-    if match["half"]:
-        hour = hour % 12 + (12 if match["half"].upper() == "PM" else 0)
-    with suppress(ValueError):
-        minute, second = int(match["minute"]), int(match["second"] or 0)
-        moment = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
-        return moment.timestamp() + float(f"0.{match['fraction'] or 0}")
-    return np.nan
+def _is_dotted(date: str) -> bool:
+    """Wherever dates are written like 01.02.2024, the day comes first."""
+    return date.count(".") == 2 and len(date.rpartition(".")[2]) == 4

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rig._arrays import Array
 from rig._errors import RigError, suggest
-from rig._units import UNITS, convert
+from rig._units import convert, is_convertible
 from rig.definition._channel import Channel
 from rig.definition._reader import RigFile
 from rig.logs._table import Table, read_table
@@ -69,9 +69,7 @@ def _row(columns: dict[str, Array], row: int) -> dict[str, float]:
 def _column(table: Table, column: int, channel: Channel) -> tuple[bool, Array]:
     unit, signal = table.units[column], channel.source.signal
     for target in [channel.unit] if channel.product else [signal, channel.unit]:
-        if unit == target or (
-            unit in UNITS and target in UNITS and UNITS[unit].quantity == UNITS[target].quantity
-        ):
+        if is_convertible(unit, target):
             return target == signal and not channel.product, convert(
                 table.numbers(column), unit, target
             )
@@ -85,6 +83,6 @@ def _references(table: Table, name: str) -> Array:
             f"{table.path}: no column for the reference, {name}; {suggest(name, table.names)}"
         )
     unit = table.units[column]
-    if unit not in UNITS or UNITS[unit].quantity != "temperature":
+    if not is_convertible(unit, "degC"):
         raise RigError(f"{table.path}: column {name}: write its unit, like {name} [degC]")
     return convert(table.numbers(column), unit, "degC")

@@ -64,10 +64,9 @@ def fit_files(
 
 
 def _column(table: Table, name: str) -> int:
-    headers = [f"{n} [{u}]".lower() for n, u in zip(table.names, table.units, strict=True)]
-    if (column := table.find(name)) is None and name.lower() not in headers:
+    if (column := table.find(name)) is None:
         raise RigError(f"{table.path}: no column {name}; {suggest(name, table.names)}")
-    return headers.index(name.lower()) if column is None else column
+    return column
 
 
 def _numbers(table: Table, name: str) -> Array:

@@ -13,7 +13,6 @@ from rig._units import UNITS
 from rig.definition._reader import RigFile
 from rig.definition._rig import Rig
 from rig.logs._table import Table
-from rig.logs._times import elapsed_seconds
 from rig.reduction._kinds import reducer_for_file
 from rig.reduction._table import ReducedRow, si_readings
 
@@ -28,8 +27,8 @@ def reduce_log_ends(rig_file: RigFile, logs: Sequence[Table], count: int) -> lis
             raise RigError(
                 f"{log.path}: has only {len(log.rows)} rows, and --last asks for {count}"
             )
-        elapsed = elapsed_seconds(log)[0][-count:]
         end = replace(log, rows=log.rows[-count:], lines=log.lines[-count:])
+        elapsed = end.elapsed()
         scans, cautions = si_readings(rig, reducer, end)
         share = np.isfinite(scans).mean(axis=0)
         means = np.where(share >= LEAST_VALID_SHARE, valid_mean(scans), np.nan)

@@ -15,6 +15,7 @@ from rig.control._client import is_running
 from rig.session._notes import ADD_EVENT
 from rig.session._reader import Session
 from rig.session._replay import restarts_in, session_trace
+from rig.session._schema import point_row
 from rig.steady._intervals import judge
 from rig.steady._spans import why_not_steady
 
@@ -67,7 +68,7 @@ def _store(path: Path, point: Point, text: str, scans: int) -> None:
         with closing(sqlite3.connect(path)) as database, database:
             if database.execute("SELECT max(number) + 1 FROM scans").fetchone()[0] != scans:
                 raise RigError(f"{path}: is still being written; pick a span once it has stopped")
-            database.execute("INSERT INTO points VALUES (?, ?)", (number, point.model_dump_json()))
+            database.execute(*point_row(point))
             database.execute(ADD_EVENT, ("pick", text, json.dumps({"point": number})))
     except sqlite3.Error as error:
         raise RigError(f"{path}: cannot write: {error}") from error

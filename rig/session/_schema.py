@@ -1,10 +1,14 @@
 """The layout of a session file. docs/sessions.md describes it."""
 
+import json
 from typing import NamedTuple
 
 from rig._arrays import Array, Statuses
+from rig._records import Event, Point
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. Only an import needs it."""
+RUN_FORMAT = 1
 APPLICATION_ID = int.from_bytes(b"PRig", "big")
 SIGNAL_TYPE = "<f8"
 
@@ -21,6 +25,7 @@ CREATE TABLE events (
 );
 CREATE TABLE points (number INTEGER PRIMARY KEY, record TEXT NOT NULL);
 """
+ADD_SCAN = "INSERT INTO scans VALUES (?, ?, ?, ?, ?)"
 
 
 class Scans(NamedTuple):
@@ -28,3 +33,12 @@ class Scans(NamedTuple):
     utc: Array
     signals: Array
     statuses: Statuses
+
+
+def event_row(event: Event) -> tuple[str, tuple[object, ...]]:
+    fields = event.scan, event.elapsed, event.kind, event.text, json.dumps(event.data)
+    return "INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?)", fields
+
+
+def point_row(point: Point) -> tuple[str, tuple[object, ...]]:
+    return "INSERT INTO points VALUES (?, ?)", (point.span.number, point.model_dump_json())

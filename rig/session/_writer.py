@@ -1,23 +1,19 @@
 """Writing a session. Every call is its own transaction, so a crash loses nothing that returned."""
 
-import json
-import platform
 import secrets
 import sqlite3
 import tempfile
 from collections import deque
 from contextlib import closing, suppress
-from importlib.metadata import version
 from pathlib import Path
 
 from rig._arrays import Array, Statuses
 from rig._errors import RigError
 from rig._records import Event, Point
 from rig.definition._reader import RigFile
-from rig.session._schema import APPLICATION_ID, FORMAT, SIGNAL_TYPE, TABLES
+from rig.session._creation import new_session
+from rig.session._schema import ADD_SCAN, SIGNAL_TYPE, event_row, point_row
 
-_LIBRARIES = ("phaserig", "CoolProp", "numpy", "pyvisa", "pyvisa-py", "pymodbus", "fluids", "ht")
-_ADD_SCAN = "INSERT INTO scans VALUES (?, ?, ?, ?, ?)"
 _GONE = "the file has been deleted or moved"
 _LOCK_WAIT = 0.4  # s; the interlocks wait meanwhile
 _MOST_UNWRITTEN = 100_000  # rows, which is a day at 1 Hz
@@ -41,7 +37,8 @@ class SessionWriter:
         self.failure: str | None = None
         """Why rows are waiting in memory."""
         try:
-            _create(path, rig_file, simulated, seed)
+            with new_session(path, rig_file, rig_file.rig.signals, simulated=simulated, seed=seed):
+                pass
             self._database = sqlite3.connect(
                 path, _LOCK_WAIT, isolation_level=None, check_same_thread=False
             )
@@ -54,7 +51,7 @@ class SessionWriter:
         self, number: int, elapsed: float, utc: float, signals: Array, statuses: Statuses
     ) -> None:
         blobs = signals.astype(SIGNAL_TYPE).tobytes(), statuses.tobytes()
-        self._unwritten.append((_ADD_SCAN, (number, elapsed, utc, *blobs)))
+        self._unwritten.append((ADD_SCAN, (number, elapsed, utc, *blobs)))
         self._flush()
         if not self._path.exists():  # outside Windows, SQLite would go on writing to nowhere
             self.failure = _GONE
@@ -62,11 +59,10 @@ class SessionWriter:
             raise RigError(f"{self._path}: cannot write: {self.failure}")
 
     def add_event(self, event: Event) -> None:
-        fields = event.scan, event.elapsed, event.kind, event.text, json.dumps(event.data)
-        self._write("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?)", *fields)
+        self._write(*event_row(event))
 
     def add_point(self, point: Point) -> None:
-        self._write("INSERT INTO points VALUES (?, ?)", point.span.number, point.model_dump_json())
+        self._write(*point_row(point))
 
     def rescue(self) -> str:
         """Save what is still unwritten, elsewhere if need be. Returns what to tell the user."""
@@ -88,7 +84,7 @@ class SessionWriter:
                     copy.unlink()
             else:
                 return f"{problem} The whole session is in {copy}"
-        lost = sum(statement == _ADD_SCAN for statement, _ in self._unwritten)
+        lost = sum(statement == ADD_SCAN for statement, _ in self._unwritten)
         return f"{problem} Its last {lost} scan(s) are lost"
 
     def close(self) -> None:
@@ -98,7 +94,7 @@ class SessionWriter:
             self._database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         self._database.close()
 
-    def _write(self, statement: str, *values: object) -> None:
+    def _write(self, statement: str, values: tuple[object, ...]) -> None:
         self._unwritten.append((statement, values))
         if len(self._unwritten) == 1 and not self.failure:
             self._flush()
@@ -124,36 +120,3 @@ class SessionWriter:
         else:
             self._unwritten.clear()
             self.failure, self._was_locked = None, False
-
-
-def _create(path: Path, rig_file: RigFile, simulated: bool, seed: int | None) -> None:
-    """Build the file under another name, so that a crash leaves a whole session or none."""
-    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
-    meta = {
-        "rig_file": rig_file.text,
-        "rig_origin": rig_file.origin,
-        "rig_path": str(rig_file.path or ""),
-        "calibrations": json.dumps(dict(rig_file.records)),
-        "simulated": json.dumps(simulated),
-        "seed": json.dumps(seed),
-        "versions": json.dumps(versions),
-    }
-    signals = [(name, channel.source.signal) for name, channel in rig_file.rig.measured.items()]
-    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.new")
-    try:
-        with closing(sqlite3.connect(draft)) as database:
-            database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            database.execute(f"PRAGMA user_version = {FORMAT}")
-            database.executescript(TABLES)
-            database.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
-            rows = [(position, *signal) for position, signal in enumerate(signals)]
-            database.executemany("INSERT INTO channels VALUES (?, ?, ?)", rows)
-            database.commit()
-            database.execute("PRAGMA journal_mode = WAL")
-        path.touch(exist_ok=False)
-        # SQLite would apply the log of a crashed session of this name to the new one.
-        if (orphan := path.with_name(f"{path.name}-wal")).exists():
-            orphan.rename(draft.with_suffix(".orphan-wal"))
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -77,7 +77,8 @@ def test_what_is_left_out_or_assumed_is_said(read, content, note):
     [
         ("", "no row of column names"),
         ("time,T\n", "no rows below"),
-        (b"PK\x03\x04\x00\x00\xff\xfe\x01", "not a text file"),
+        (b"PK\x03\x04\x00\x00\xff\xfe\x01", "cannot be read as an xlsx workbook"),
+        (b"\x89PNG\x00\x00\xff\xfe\x01", "not a text file"),
         (CLEAN.replace("\n4,", "\n1,"), "line 4: the time goes backwards"),
         (CLEAN.replace("21.5,", "21,5,102"), "line 3 has 4 cells"),
         (CLEAN.replace("21.5,", "21.5"), "line 3 has 2 cells"),

@@ -1,0 +1,41 @@
+"""A column's header, which holds its name and often its unit."""
+
+import re
+from collections.abc import Sequence
+
+from rig._units import standard_spelling
+
+_UNIT_AT_END = re.compile(r"(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))$")
+_LONGEST_UNIT = 60
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """A column's name and unit. A number in parentheses, as in TC(2), is part of the name."""
+    header = " ".join(header.splitlines())
+    match = _UNIT_AT_END.search(header, max(0, len(header) - _LONGEST_UNIT))
+    if match and match.start() and not (match[2] or "").isdigit():
+        return header[: match.start()].rstrip(), standard_spelling(match[1] or match[2] or "")
+    return header, ""
+
+
+def name_and_unit(header: str, unit: str) -> tuple[str, str]:
+    """Where a file has a place for the unit, which the name may repeat or stand in for."""
+    name, own = split_unit(header)
+    return (
+        (name, own) if standard_spelling(unit) in ("", own) else (header, standard_spelling(unit))
+    )
+
+
+def columns_called(name: str, names: Sequence[str], units: Sequence[str]) -> list[int]:
+    """Letter case matters only when it has to, and the name may come with its unit."""
+    bare, unit = split_unit(name)
+    columns = range(len(names))
+    return (
+        [i for i in columns if names[i] == name]
+        or [i for i in columns if names[i].lower() == name.lower()]
+        or [
+            i
+            for i in columns
+            if (names[i].lower(), units[i].lower()) == (bare.lower(), unit.lower())
+        ]
+    )

@@ -1,0 +1,78 @@
+"""The options that settle what a table or a log leaves open, for every command that reads one."""
+
+import codecs
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+import typer
+from typer import Option
+
+from rig._assumptions import assuming
+from rig.cli._arguments import positive
+
+_Command = Callable[..., None]
+
+
+def _known_encoding(name: str | None) -> str | None:
+    try:
+        return name and b"0".decode(name, "replace") and codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise typer.BadParameter("is unknown; try cp1252, cp932 or cp1251") from None
+
+
+def _known_zone(name: str | None) -> str | None:
+    if name:
+        from rig.logs._zones import zone_named
+
+        zone_named(name)
+    return name
+
+
+_OF_TABLES = {
+    "decimal": Annotated[
+        Literal["point", "comma"] | None, Option(help="The decimal mark, for numbers like 1,234.")
+    ],
+    "encoding": Annotated[
+        str | None, Option(callback=_known_encoding, help="Of a file that is not Unicode.")
+    ],
+    "sheet": Annotated[str | None, Option(help="A workbook's sheet, or a TDMS group.")],
+}
+_OF_LOGS = _OF_TABLES | {
+    "dates": Annotated[
+        Literal["dmy", "mdy", "ymd"] | None, Option(help="The order, for dates like 01/02/24.")
+    ],
+    "timezone": Annotated[
+        str | None, Option(callback=_known_zone, help="Of times with no zone, like Asia/Tokyo.")
+    ],
+    "time_column": Annotated[str | None, Option(help="The column that holds the time.")],
+    "time_unit": Annotated[
+        Literal["s", "ms", "min", "h", "d"] | None, Option(help="Of a time column with no unit.")
+    ],
+    "interval": Annotated[
+        float | None, Option(callback=positive, help="Seconds between rows that have no time.")
+    ],
+}
+
+
+def _adding(options: dict[str, Any], command: _Command) -> _Command:
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        with assuming(**{name: arguments.pop(name, None) for name in options}):
+            command(**arguments)
+
+    signature = inspect.signature(command)
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in options.items()
+    ]
+    wrapper.__signature__ = signature.replace(  # type: ignore[attr-defined]
+        parameters=[*signature.parameters.values(), *added]
+    )
+    wrapper.__annotations__ = command.__annotations__ | options
+    return wrapper
+
+
+reads_tables = functools.partial(_adding, _OF_TABLES)
+reads_logs = functools.partial(_adding, _OF_LOGS)

@@ -1,0 +1,1 @@
+"""From other programs' logs to a session."""

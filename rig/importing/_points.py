@@ -1,0 +1,53 @@
+"""The points that a run would have logged, had PhaseRig been watching."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rig._arrays import Array, Statuses
+from rig._pipeline import Pipeline
+from rig._records import Point, Span
+from rig._trace import Trace
+from rig.definition._reader import RigFile
+from rig.importing._merge import Merged
+from rig.steady._detector import SLACK
+from rig.steady._intervals import judge, steady_intervals, why_never_steady
+from rig.steady._plateau import Plateaus
+
+
+def steady_points(
+    rig_file: RigFile,
+    merged: Merged,
+    arrange: Callable[[Array, Statuses], tuple[Array, Statuses]],
+    notes: list[str],
+) -> list[Point]:
+    """One for each plateau. `arrange` makes the rig's raw scans of the logs' columns."""
+    pipeline, criteria, elapsed = Pipeline(rig_file), rig_file.rig.steady, merged.elapsed
+    calibrator, names = pipeline.calibrator, list(criteria.channels)
+    columns = [calibrator.names.index(name) for name in names]
+    units = [calibrator.units[column] for column in columns]
+    gated = Trace(names, units, elapsed, np.empty((len(elapsed), len(names))))
+    for scans, found, why in merged.blocks():
+        gated.values[scans] = calibrator.apply(*arrange(found, why))[0][:, columns]
+    verdicts, plateaus = judge(gated, criteria), Plateaus(criteria)
+    points: list[Point] = []
+    for last, _ in steady_intervals(verdicts):
+        plateaus.is_new(False, verdicts.mean[last])
+        if plateaus.is_new(True, verdicts.mean[last]):
+            first = int(np.searchsorted(elapsed, elapsed[last] - criteria.window_s - SLACK))
+            span = Span(
+                number=len(points) + 1,
+                first_scan=first,
+                last_scan=last,
+                steady=True,
+                automatic=True,
+            )
+            scans = slice(first, last + 1)
+            values, _ = calibrator.apply(*arrange(*merged.block(scans)))
+            points.append(pipeline.point(span, elapsed[scans], values))
+    if not points:
+        end = verdicts.describe(len(elapsed) - 1, gated.unit_of)
+        moving = "; ".join(f"{name}: {why}" for name, why in list(end.moving.items())[:3])
+        reason = why_never_steady(gated, criteria) or f"at its end, {moving or end.summary.lower()}"
+        notes.append(f"The run is never steady by the rig file's limits: {reason}")
+    return points

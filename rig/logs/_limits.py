@@ -1,0 +1,23 @@
+"""How much the reader takes. docs/files-in.md states the same."""
+
+from pathlib import Path
+
+from rig._errors import RigError
+
+LARGEST_FILE = 4_000_000_000  # bytes
+LARGEST_WORKBOOK = 1_000_000_000  # bytes, unpacked
+LONGEST_LINE = 200_000  # characters
+MOST_COLUMNS = 2000
+MOST_LOG_VALUES = 400_000_000
+MOST_TABLE_CELLS = 20_000_000
+
+
+def require_columns(path: Path, count: int) -> None:
+    if count > MOST_COLUMNS:
+        raise RigError(f"{path}: has {count} columns, and the limit is {MOST_COLUMNS}")
+
+
+def require_values(path: Path, rows: int, columns: int, most: int = MOST_LOG_VALUES) -> None:
+    require_columns(path, columns)
+    if rows * columns > most:
+        raise RigError(f"{path}: has more values than the limit of {most / 1e6:.0f} million")

@@ -1,0 +1,24 @@
+"""A log as numbers, whichever program wrote it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rig._arrays import Array, Statuses
+from rig.logs._times import Times
+
+
+@dataclass
+class Readings:
+    path: Path
+    format: str
+    names: list[str]
+    units: list[str]
+    times: Times
+    values: Array
+    """A row per time and a column per name. NaN exactly where the status is bad."""
+    statuses: Statuses
+    notes: list[str] = field(default_factory=list)
+    """What was left out or assumed, for the user to see."""
+    remarks: list[tuple[int, str]] = field(default_factory=list)
+    """The log's own comments, each with its row."""
+    simulated: bool = False

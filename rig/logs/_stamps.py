@@ -1,0 +1,105 @@
+"""Dates and times of day, as people and loggers spell them."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+Clock = Literal["utc", "local", "time of day", "none"]
+"""How much a log's times tell. A local one has a date and no zone."""
+DAY = 86400
+ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_EPOCH = date(1970, 1, 1).toordinal()
+_LONGEST = 60  # characters
+_MONTHS = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+)
+_STAMP = re.compile(
+    r"(?:(?P<date>.*?[0-9日])(?:[T_]|,? +|,| at ))??"
+    r"(?P<hour>[0-9]{1,4}):(?P<minute>[0-5][0-9])"
+    r"(?::(?P<second>[0-5][0-9]|60)(?:[.,:](?P<fraction>[0-9]+))?)?"
+    r" ?(?:(?P<half>[AP])\.?M\.?)?"
+    r" ?(?P<zone>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<ahead>[01]?[0-9])(?::?(?P<more>[0-5][0-9]))?)?",
+    re.IGNORECASE,
+)
+_COMPACT = re.compile(r"([0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2})[T_]([0-9]{2})([0-9]{2})([0-9]{2})")
+_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_FIELD = r"([0-9]{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?"
+_DATE = re.compile(rf"{_FIELD}(?:[-/.年]|\.? ){_FIELD}(?:[-/.月]|[.,]? ){_FIELD}日?")
+
+
+class Stamp(NamedTuple):
+    date: str
+    """As written; empty for a time alone."""
+    seconds: float | None
+    """From midnight; None for a date alone."""
+    ahead: int | None
+    """Seconds ahead of UTC; None with no zone."""
+
+
+def read_stamp(text: str) -> Stamp | None:
+    if len(text) > _LONGEST:
+        return None
+    if not (
+        match := _STAMP.fullmatch(text) or _STAMP.fullmatch(_COMPACT.sub(r"\1T\2:\3:\4", text))
+    ):
+        return Stamp(text, None, None) if not text.isdigit() and days_of(text) else None
+    written, hour, minute, second, fraction, half, zone, sign, ahead, more = match.groups()
+    hours = int(hour)
+    if (written and (hours > 24 or not days_of(written))) or (half and hours > 12):
+        return None
+    if half:
+        hours = hours % 12 + (12 if half in "Pp" else 0)
+    seconds = hours * 3600 + int(minute) * 60 + float(f"{second or 0}.{fraction or 0}")
+    offset = (int(ahead) * 60 + int(more or 0)) * (60 if sign == "+" else -60) if sign else 0
+    return Stamp(written or "", seconds, offset if sign or zone else None)
+
+
+@lru_cache(maxsize=4096)
+def days_of(text: str) -> dict[str, int]:
+    """Days since 1970 in each order that makes a date of it. A plain date is alike in all."""
+    text = text.lower()
+    text = text[found.end() :] if (found := _WEEKDAY.match(text)) else text
+    if not (match := _DATE.fullmatch(text) or re.fullmatch("([0-9]{4})([0-9]{2})([0-9]{2})", text)):
+        return {}
+    fields = match.groups()
+    if len(fields[0]) == 4 and fields[0].isdigit():
+        only = "ymd"
+    elif fields[0].isalpha():
+        only = "mdy"
+    else:
+        only = "dmy" if fields[1].isalpha() else ""
+    days = {order: _days(dict(zip(only or order, fields, strict=True))) for order in ORDERS}
+    return {order: day for order, day in days.items() if day is not None}
+
+
+def _days(fields: dict[str, str]) -> int | None:
+    year, month, day = fields["y"], fields["m"], fields["d"]
+    named = [number for number, name in enumerate(_MONTHS, 1) if name.startswith(month)]
+    with suppress(ValueError):
+        full_year = int(year) + (2000 if len(year) == 2 else 0)
+        if 1899 <= full_year <= 2200 and len(day) <= 2:
+            return date(full_year, named[0] if named else int(month), int(day)).toordinal() - _EPOCH
+    return None
+
+
+def stamp_text(seconds: float, clock: Clock, timespec: str = "milliseconds") -> str:
+    """In ISO 8601, and with no more than the clock knew."""
+    if clock == "none":
+        return ""
+    moment = datetime.fromtimestamp(0, UTC) + timedelta(seconds=seconds)
+    if clock == "time of day":
+        return moment.time().isoformat(timespec)
+    return (moment if clock == "utc" else moment.replace(tzinfo=None)).isoformat("T", timespec)

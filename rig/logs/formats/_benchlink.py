@@ -1,0 +1,34 @@
+"""The export of Keysight's BenchLink Data Logger."""
+
+import re
+
+from rig._headers import split_unit
+from rig.logs._sheet import Grid, Heading, Sheet, filled_width, of_width
+
+_DATE = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
+
+
+def benchlink_sheet(grid: Grid) -> Sheet | None:
+    starts = [[cell.lower() for cell in cells[:2]] for _, cells in grid.head]
+    if ["scan", "time"] not in starts:
+        return None
+    top = starts.index(["scan", "time"])
+    header = grid.head[top][1]
+    width = filled_width(header)
+    kept = [i for i in range(1, width) if not header[i].lower().startswith("alarm ")]
+    settings = {cells[0]: " ".join(cells[1:]) for _, cells in grid.head[:top]}
+    if "Total Channels:" not in settings and len(kept) == width - 1:
+        return None
+    names, units = map(list, zip(*(split_unit(header[i]) for i in kept), strict=True))
+    heading = Heading(grid.path, "BenchLink", names, units, grid.notes, grid.delimiter)
+    heading.dates = _order(settings.get("Name:", ""), settings.get("Acquisition Date:", ""))
+    rows = of_width(grid, grid.rows_from(top + 1), width)
+    return Sheet(heading, ((line, [cells[i] for i in kept]) for line, cells in rows), grid)
+
+
+def _order(name: str, acquired: str) -> str | None:
+    """The name that it gives a run has the month first, and its dates follow the PC's locale."""
+    named, local = (
+        [*map(int, m.groups())] if (m := _DATE.search(t)) else [] for t in (name, acquired)
+    )
+    return "dmy" if named and local == [named[1], named[0], named[2]] != named else None

@@ -1,0 +1,70 @@
+"""The CSV export of Kyowa's recorders. Its header rows are known by their labels."""
+
+from collections.abc import Iterator
+
+from rig._errors import RigError
+from rig._units import standard_spelling
+from rig.logs._cells import is_number
+from rig.logs._sheet import Grid, Heading, Row, Sheet, filled_width, of_width, padded
+
+_LABELS = {
+    "id": ("id番号", "idno."),
+    "date": ("試験日時", "testdate"),
+    "frequency": ("サンプリング周波数(hz)", "samplingfrequency(hz)"),
+    "samples": ("集録データ数/ch", "numberofsamples/ch"),
+    "names": ("ch名称", "chname"),
+    "numbers": ("chno", "chno.", "time(sec)", "no."),
+    "units": ("単位", "unit"),
+}
+_KEYS = {label: key for key, labels in _LABELS.items() for label in labels}
+
+
+def kyowa_sheet(grid: Grid) -> Sheet | None:
+    if not grid.head or _KEYS.get(_label(grid.head[0][1])) != "id":
+        return None
+    top = next((i for i, (_, row) in enumerate(grid.head) if is_number(row[0])), len(grid.head))
+    header = {_KEYS.get(_label(cells)): cells for _, cells in grid.head[:top]}
+    if "frequency" not in header:
+        return None
+    if "numbers" not in header or "units" not in header:
+        raise RigError(f"{grid.path}: its Kyowa header lacks the channel numbers or the units")
+    width = filled_width(header["numbers"])
+    names, units = padded(header.get("names", []), width), padded(header["units"], width)
+    heading = Heading(
+        grid.path,
+        "Kyowa CSV",
+        ["time", *(names[i] or header["numbers"][i] for i in range(1, width))],
+        ["s", *map(standard_spelling, units[1:])],
+        grid.notes,
+        may_group_digits=False,
+        start=" ".join(header.get("date", [])[1:]).strip(),
+    )
+    rows = of_width(grid, grid.rows_from(top), width)
+    if _label(header["numbers"]) == "no.":
+        rows = _timed(grid, rows, padded(header["frequency"], 2)[1])
+    return Sheet(heading, _counted(grid, rows, padded(header.get("samples", []), 2)[1]), grid)
+
+
+def _label(cells: list[str]) -> str:
+    return cells[0].strip("[]").replace(" ", "").lower()
+
+
+def _timed(grid: Grid, rows: Iterator[Row], frequency: str) -> Iterator[Row]:
+    """For a file whose first column counts the samples, from 0 or from 1."""
+    if not (is_number(frequency) and (per_second := float(frequency.replace(",", "."))) > 0):
+        raise RigError(f"{grid.path}: its sampling frequency, {frequency[:20]!r}, is not above 0")
+    first = None
+    for line, (index, *values) in rows:
+        if not index.isdecimal() or len(index) > 15:
+            raise RigError(f"{grid.path}: line {line}: {index[:20]!r} is not a sample's number")
+        first = int(index) if first is None else first
+        yield line, [repr((int(index) - first) / per_second), *values]
+
+
+def _counted(grid: Grid, rows: Iterator[Row], stated: str) -> Iterator[Row]:
+    count = 0
+    for row in rows:
+        count += 1
+        yield row
+    if stated.isdecimal() and stated != str(count):
+        grid.notes.append(f"{grid.path}: has {count} rows, but its header says {stated[:20]}")

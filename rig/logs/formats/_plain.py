@@ -1,0 +1,64 @@
+"""A table as people lay it out: titles, a row of names, and perhaps one of units."""
+
+import re
+
+from rig._errors import RigError
+from rig._headers import split_unit
+from rig._units import UNITS, standard_spelling
+from rig.logs._cells import is_number
+from rig.logs._sheet import HEADER_SEARCH, Grid, Heading, Sheet, filled_width, of_width, padded
+from rig.logs._stamps import read_stamp
+
+_UNIT_LIKE = re.compile(r"[\[(].*|mm|(kg|k?W|k?Pa)/\(?m.*", re.DOTALL)
+
+
+def plain_sheet(grid: Grid) -> Sheet:
+    top = _find_header([cells for _, cells in grid.head[:HEADER_SEARCH]])
+    if top is None:
+        raise RigError(f"{grid.path}: found no row of column names")
+    header = grid.head[top][1]
+    width = filled_width(header)
+    names, units = map(list, zip(*map(split_unit, header[:width]), strict=True))
+    above = [header]
+    if top + 1 < len(grid.head) and _is_unit_row(second := grid.head[top + 1][1]):
+        above.append(second)
+        for column, cell in enumerate(padded(second, width)):
+            units[column] = standard_spelling(_unwrapped(cell).strip("-")) or units[column]
+    rows = (row for row in grid.rows_from(top + len(above)) if row[1] not in above)
+    kind = "text table" if grid.delimiter else "workbook"
+    heading = Heading(grid.path, kind, names, units, grid.notes, grid.delimiter)
+    return Sheet(heading, of_width(grid, rows, width), grid)
+
+
+def _unwrapped(cell: str) -> str:
+    return cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "()") else cell
+
+
+def _find_header(rows: list[list[str]]) -> int | None:
+    """The fullest row of words. Of equals, the last one, since titles stand above it."""
+    candidates = [
+        (sum(map(bool, row)), index)
+        for index, row in enumerate(rows[:-1] or rows)
+        if not any(map(_is_data, row)) and not (index and _is_unit_row(row))
+    ]
+    return rows.index(rows[max(candidates)[1]]) if candidates else _numbered_header(rows)
+
+
+def _numbered_header(rows: list[list[str]]) -> int | None:
+    """Channels that are called 101, 102 and so on, beside a named time column."""
+    first, *rest = rows[0] if len(rows) > 1 else [""]
+    is_named = first and not _is_data(first) and _is_data(rows[1][0])
+    return 0 if is_named and all(cell.isdigit() or not _is_data(cell) for cell in rest) else None
+
+
+def _is_data(cell: str) -> bool:
+    is_stamp = re.match(r"[0-9]+[-/.:][0-9]+[-/.:]", cell) or read_stamp(cell)
+    return is_number(cell) or is_stamp is not None
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell.strip("-")]
+    units = [
+        cell for cell in filled if _UNIT_LIKE.fullmatch(cell) or standard_spelling(cell) in UNITS
+    ]
+    return not any(map(_is_data, filled)) and 2 * len(units) > len(filled)

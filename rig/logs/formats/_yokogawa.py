@@ -1,0 +1,56 @@
+"""The text files of Yokogawa's paperless recorders, which begin with YREC."""
+
+from collections.abc import Iterator
+
+from drivers._reading import Status
+from rig._errors import RigError
+from rig._units import standard_spelling
+from rig.logs._cells import is_number
+from rig.logs._sheet import Grid, Heading, Row, Sheet, filled_width, of_width, padded
+from rig.logs._stamps import read_stamp
+
+# For a file that does not list its own. They also stand for a burnt-out sensor.
+_OVER = 99999.0, -99999.0, 999999999.0, -999999999.0
+
+
+def yokogawa_sheet(grid: Grid) -> Sheet | None:
+    if not grid.begins("YREC"):
+        return None
+    top = next((i for i, (_, row) in enumerate(grid.head) if read_stamp(row[0])), len(grid.head))
+    header = [cells for _, cells in grid.head[:top]]
+    labelled = {cells[0]: cells for cells in header}
+    if "Ch" not in labelled or "Report Data" in labelled:
+        raise RigError(f"{grid.path}: only a recorder's display, event or manual data can be read")
+    width = filled_width(labelled["Ch"])
+    numbers, tags, units, kinds = (
+        padded(labelled.get(label, []), width) for label in ("Ch", "Tag", "Unit", "Kind")
+    )
+    kept = [i for i in range(1, width) if numbers[i] != "Message"]
+    names = [f"{tags[i] or numbers[i]} {kinds[i].replace('Inst', '')}".strip() for i in kept]
+    spelled = [standard_spelling(units[i]) for i in kept]
+    heading = Heading(grid.path, "Yokogawa text", ["time", *names], ["", *spelled], grid.notes)
+    heading.may_group_digits, heading.dates = False, "ymd"
+    heading.codes = _codes(header)
+    rows = of_width(grid, _before_messages(grid, grid.rows_from(top)), width)
+    return Sheet(heading, ((n, [cells[0], *(cells[i] for i in kept)]) for n, cells in rows), grid)
+
+
+def _codes(header: list[list[str]]) -> dict[float, Status]:
+    codes = {
+        float(value.replace(",", ".")): Status.OVER_RANGE if "Over" in name else Status.FAULT
+        for cells in header
+        if cells[0] == "Extra Data"
+        for name, value in zip(cells[3::2], cells[4::2], strict=False)
+        if is_number(value)
+    }
+    return codes or dict.fromkeys(_OVER, Status.OVER_RANGE)
+
+
+def _before_messages(grid: Grid, rows: Iterator[Row]) -> Iterator[Row]:
+    for line, cells in rows:
+        if cells[0] in ("Message Data", "Massage Data"):  # one manual spells it so
+            grid.notes.append(
+                f"{grid.path}: the recorder's messages, from line {line}, are left out"
+            )
+            return
+        yield line, cells

@@ -1,0 +1,63 @@
+"""Making a session file."""
+
+import json
+import platform
+import secrets
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from rig._errors import RigError
+from rig.definition._reader import RigFile
+from rig.session._imported import Imported
+from rig.session._schema import APPLICATION_ID, FORMAT, RUN_FORMAT, TABLES
+
+_LIBRARIES = ("phaserig", "CoolProp", "numpy", "pyvisa", "pyvisa-py", "pymodbus", "fluids", "ht")
+
+
+@contextmanager
+def new_session(
+    path: Path,
+    rig_file: RigFile | None,
+    signals: Mapping[str, str],
+    *,
+    simulated: bool,
+    seed: int | None = None,
+    imported: Imported | None = None,
+) -> Iterator[sqlite3.Connection]:
+    """It is built under another name, so that a crash leaves a whole session or none."""
+    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    meta = {
+        "simulated": json.dumps(simulated),
+        "seed": json.dumps(seed),
+        "versions": json.dumps(versions),
+    }
+    if rig_file:
+        meta["rig_file"], meta["rig_origin"] = rig_file.text, rig_file.origin
+        meta["rig_path"] = str(rig_file.path or "")
+        meta["calibrations"] = json.dumps(dict(rig_file.records))
+    if imported:
+        meta["imported"] = imported.model_dump_json()
+    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.new")
+    try:
+        with closing(sqlite3.connect(draft)) as database:
+            database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            database.execute(f"PRAGMA user_version = {FORMAT if imported else RUN_FORMAT}")
+            database.executescript(TABLES)
+            database.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
+            rows = [(position, *signal) for position, signal in enumerate(signals.items())]
+            database.executemany("INSERT INTO channels VALUES (?, ?, ?)", rows)
+            yield database
+            database.commit()
+            database.execute("PRAGMA journal_mode = WAL")
+        path.touch(exist_ok=False)
+        # SQLite would apply the log of a crashed session of this name to the new one.
+        if (orphan := path.with_name(f"{path.name}-wal")).exists():
+            orphan.rename(draft.with_suffix(".orphan-wal"))
+        draft.replace(path)
+    except (OSError, sqlite3.Error) as error:
+        raise RigError(f"{path}: cannot create the session: {error}") from error
+    finally:
+        draft.unlink(missing_ok=True)
