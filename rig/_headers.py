@@ -27,15 +27,19 @@ def name_and_unit(header: str, unit: str) -> tuple[str, str]:
 
 
 def columns_called(name: str, names: Sequence[str], units: Sequence[str]) -> list[int]:
-    """Letter case matters only when it has to, and the name may come with its unit."""
+    """Letter case, and a space for an underscore, matter only when they have to.
+
+    The name may come with its unit.
+    """
     bare, unit = split_unit(name)
     columns = range(len(names))
     return (
         [i for i in columns if names[i] == name]
         or [i for i in columns if names[i].lower() == name.lower()]
-        or [
-            i
-            for i in columns
-            if (names[i].lower(), units[i].lower()) == (bare.lower(), unit.lower())
-        ]
+        or [i for i in columns if _loose(names[i]) == _loose(name)]
+        or [i for i in columns if _loose(f"{names[i]}[{units[i]}") == _loose(f"{bare}[{unit}")]
     )
+
+
+def _loose(name: str) -> str:
+    return name.lower().replace(" ", "_")

@@ -50,8 +50,8 @@ UNITS = {
 
 _SPELLINGS = {
     **{name.lower(): name for name in UNITS},
-    **dict.fromkeys(("c", "°c", "ºc", "˚c", "^c", "℃", "deg c", "deg. c", "celsius"), "degC"),
-    **dict.fromkeys(("f", "°f", "deg f"), "degF"),
+    **dict.fromkeys(("c", "°c", "ºc", "˚c", "^c", "℃", "deg.c", "celsius"), "degC"),
+    **dict.fromkeys(("f", "°f"), "degF"),
     "kg/hr": "kg/h",
     **dict.fromkeys(("sec", "secs", "seconds"), "s"),
     **dict.fromkeys(("volt", "volts", "vdc"), "V"),
@@ -81,4 +81,4 @@ def is_convertible(source: str, target: str) -> bool:
 
 def standard_spelling(unit: str) -> str:
     """The name in `UNITS` for a unit as a log spells it; an unknown unit comes back as it is."""
-    return _SPELLINGS.get(unit.strip().lower(), unit.strip())
+    return _SPELLINGS.get(unit.replace(" ", "").lower(), unit.strip())

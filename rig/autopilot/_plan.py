@@ -60,8 +60,7 @@ def _require_few(rows: int, subject: str) -> None:
 
 def _column(table: Table, name: str) -> list[float]:
     header = QUANTITIES[name].header
-    spelled = name if table.find(name) is not None else name.replace("_", " ")
-    if (column := table.find(spelled)) is None:
+    if (column := table.find(name)) is None:
         wanted = ", ".join(column.header for column in QUANTITIES.values())
         raise RigError(f"{table.path}: has no column {header}; a plan needs {wanted}")
     values, unit = table.numbers(column), table.units[column]

@@ -132,8 +132,7 @@ def rows_of_table(table: Table, process: Process | None, rig: Rig | None) -> lis
     for name in HEADERS:
         if count := int((numbers[name] <= 0).sum()):
             table.notes.append(f"{table.path}: {count} value(s) of {name} not above 0 left out")
-    known = {name.lower() for name in (*_COLUMNS, *_TEXTS, "")}
-    unused = [name for name in table.names if name.lower() not in known]
+    unused = table.others([*_COLUMNS, *_TEXTS])
     if unused and table.find("flags") is None:
         table.notes.append(f"{table.path}: columns not used: {', '.join(unused)}")
     return rows

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rig._assumptions import AmbiguityError
 from rig._errors import RigError
+from rig.logs._limits import LONGEST_TIME
 from rig.logs._readings import Readings
 from rig.logs._stamps import DAY, Clock, stamp_text
 from rig.logs._zones import ZONE_HINT
@@ -38,6 +39,8 @@ def common_clock(
     starts = []
     for log in logs:
         start = log.times.start
+        if not abs(offsets.get(log.path, 0)) < LONGEST_TIME:
+            raise RigError(f"{log.path}: its clock offset is over a century")
         if log.times.clock == "time of day":
             start += round((lead.times.start - start) / DAY) * DAY
         elif log.times.clock != best:

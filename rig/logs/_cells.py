@@ -12,10 +12,12 @@ from drivers._reading import Status
 from rig._arrays import Array, Statuses
 from rig._assumptions import AmbiguityError, assumed
 from rig._errors import RigError
+from rig._units import standard_spelling
 from rig.logs._sheet import Heading
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_WITH_UNIT = re.compile(r"([-+.,0-9]{1,30}) ?([^-+.,0-9 ].{0,20})")
 _THOUSANDS = r"[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}$"
 _DOUBTFUL = {mark: re.compile(f"^{_THOUSANDS.format(mark=mark)}", re.MULTILINE) for mark in ".,"}
 _CERTAIN = {
@@ -167,8 +169,10 @@ class Numbers:
 
     def _one(self, cell: Cell) -> tuple[float, Status]:
         text, tally, divisor = cell.text, self.tallies[cell.column], 1
-        if text.endswith("%") and (unit := self._heading.units[cell.column]) in ("", "-", "%"):
-            text, divisor = text[:-1].rstrip(), 1 if unit == "%" else 100
+        if not is_number(text) and (suffixed := _WITH_UNIT.fullmatch(text)):
+            own, unit = standard_spelling(suffixed[2]), self._heading.units[cell.column]
+            if own == unit or (own == "%" and unit in ("", "-")):
+                text, divisor = suffixed[1], 1 if own == unit else 100
         if is_number(text):
             mark = "," if "," in text else "."
             self._witness(mark, cell.column, text, [cell.line])

@@ -10,6 +10,7 @@ LONGEST_LINE = 200_000  # characters
 MOST_COLUMNS = 2000
 MOST_LOG_VALUES = 400_000_000
 MOST_TABLE_CELLS = 20_000_000
+LONGEST_TIME = 100 * 365 * 86400  # s, of a log or a clock offset
 
 
 def require_columns(path: Path, count: int) -> None:

@@ -11,7 +11,7 @@ from drivers._reading import Status
 from rig._errors import RigError
 from rig._trace import Trace
 from rig.logs._cells import Numbers, looks_cut
-from rig.logs._limits import MOST_LOG_VALUES, require_values
+from rig.logs._limits import LONGEST_TIME, MOST_LOG_VALUES, require_values
 from rig.logs._open import open_content
 from rig.logs._readings import Readings
 from rig.logs._sheet import Heading, Row, Sheet
@@ -31,7 +31,10 @@ def read_log(path: Path) -> tuple[Trace, list[str]]:
 
 def read_readings(path: Path) -> Readings:
     with open_content(path) as content:
-        return content if isinstance(content, Readings) else _read(content)
+        log = content if isinstance(content, Readings) else _read(content)
+    if not log.times.elapsed[-1] < LONGEST_TIME:
+        raise RigError(f"{path}: its times span over a century; check their unit")
+    return log
 
 
 def _read(sheet: Sheet) -> Readings:

@@ -2,13 +2,14 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from rig._arrays import Array, Statuses
 from rig._errors import RigError
+from rig._headers import columns_called
 from rig.logs._cells import Numbers, looks_cut
 from rig.logs._limits import MOST_TABLE_CELLS, require_values
 from rig.logs._open import open_content
@@ -28,6 +29,11 @@ class Table(Heading):
     def texts(self, name: str) -> list[str] | None:
         column = self.find(name)
         return None if column is None else [row[column] for row in self.rows]
+
+    def others(self, known: Iterable[str]) -> list[str]:
+        """The names of the columns that are none of these."""
+        used = {i for name in known for i in columns_called(name, self.names, self.units)}
+        return [name for i, name in enumerate(self.names) if name and i not in used]
 
     def numbers(self, column: int) -> Array:
         """A column's values. An empty cell and an overload code are NaN."""

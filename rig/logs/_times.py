@@ -10,6 +10,7 @@ from rig._assumptions import AmbiguityError, assumed
 from rig._errors import RigError, suggest
 from rig._units import UNITS
 from rig.logs._cells import Numbers
+from rig.logs._limits import LONGEST_TIME
 from rig.logs._sheet import Heading
 from rig.logs._stamps import DAY, ORDERS, Clock, Stamp, days_of, read_stamp
 from rig.logs._zones import ZONE_HINT, to_utc
@@ -19,7 +20,6 @@ _FOREIGN_NAMES = ("zeit", "時間", "時刻", "経過時間")
 _HOUR = 3600
 _SPREADSHEET_EPOCH = -25569 * DAY
 _SPREADSHEET_DATES = 36526, 73051  # the years 2000 to 2099
-_LONGEST_LOG = 100 * 365 * DAY
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def dated(elapsed: Array, zero: str) -> Times:
     """`elapsed` counts from a date and time, which need not be readable."""
     stamp, first = read_stamp(zero), float(elapsed[0])
     days = set(days_of(stamp.date).values()) if stamp else set()
-    if stamp is None or stamp.seconds is None or len(days) != 1:
+    if stamp is None or stamp.seconds is None or len(days) != 1 or not abs(first) < LONGEST_TIME:
         return Times(elapsed - first, first)
     start = days.pop() * DAY + stamp.seconds - (stamp.ahead or 0)
     if stamp.ahead is None and (zone := assumed().timezone):
@@ -181,8 +181,6 @@ class TimeReader:
             if is_hour[row]:
                 raise AmbiguityError(f"{problem} by an hour", "timezone", {}, ZONE_HINT)
             raise RigError(problem)
-        if seconds[-1] - seconds[0] > _LONGEST_LOG:
-            raise RigError(f"{heading.path}: its times span over a century; check their unit")
         for row in np.flatnonzero(is_hour)[:1].tolist():
             heading.notes.append(
                 f"{heading.at(int(lines[row + 1]))}: an hour is missing;"

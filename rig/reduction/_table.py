@@ -31,9 +31,7 @@ def reduce_table(rig_file: RigFile, table: Table) -> list[ReducedRow]:
     rig = rig_file.rig
     layout = reducer_for_file(rig_file)
     readings, cautions = si_readings(rig, layout, table)
-    known = {name.lower() for name in (*layout.channels, "point", "fluid", "")}
-    known |= {"tube"} if rig.tubes else set()
-    if unused := [name for name in table.names if name.lower() not in known]:
+    if unused := table.others([*layout.channels, "point", "fluid", *["tube"] * bool(rig.tubes)]):
         table.notes.append(f"{table.path}: columns not used: {', '.join(unused)}")
     labels, fluids, tubes = (table.texts(name) for name in ("point", "fluid", "tube"))
     tube_names = {name.lower(): name for name in rig.tubes} | {name: name for name in rig.tubes}

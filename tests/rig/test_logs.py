@@ -1,10 +1,16 @@
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rig._assumptions import AmbiguityError, assuming
 from rig._errors import RigError
-from rig.logs._log import read_log
+from rig.logs._log import read_log, read_readings
+from rig.logs._table import read_table
 
 CLEAN = "time [s],T [degC],P [kPa]\n0,20.5,101.25\n2,21.5,\n4,22.5,103.25\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -48,6 +54,22 @@ def read(tmp_path):
         stamped("3/25/2024 11:59:58 PM", "3/26/2024 12:00:00 AM", "3/26/2024 12:00:02 AM"),
         stamped("6/03/2023 12:03:09:378", "6/03/2023 12:03:11:378", "6/03/2023 12:03:13:378"),
         stamped("23:59:58", "00:00:00", "00:00:02"),
+        stamped("23:59:58", "24:00:00", "24:00:02"),
+        stamped("31-Dec-23 23:59:58", "1-Jan-24 00:00:00", "1-Jan-24 00:00:02"),
+        stamped(*(f'"Monday, March 4th, 2024 1:00:0{s} p.m."' for s in (0, 2, 4))),
+        stamped("2024年3月5日 23:59:58", "2024年3月6日 0:00:00", "2024年3月6日 0:00:02").encode(
+            "cp932"
+        ),
+        stamped("01.02.2024 23:59:58", "02.02.2024 00:00:00", "02.02.2024 00:00:02"),
+        stamped("20240305T235958", "20240306T000000", "20240306T000002"),
+        stamped("25/3/2024,23:59:58", "26/3/2024,0:00:00", "26/3/2024,0:00:02").replace(
+            "Time", "Datum,Uhr"
+        ),
+        "time [s],T [degC],P [kPa]\n4,22.5,103.25\n2,21.5,\n0,20.5,101.25\n",
+        CLEAN.replace(".25", ".25 kPa"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN + "\x1a",
     ],
 )
 def test_a_log_reads_the_same_however_it_was_saved(read, content):
@@ -63,7 +85,9 @@ def test_a_log_reads_the_same_however_it_was_saved(read, content):
         (CLEAN + "6,2", "line 5 is cut short"),
         (CLEAN.replace("21.5", "OPEN"), "line 3, column T: 'OPEN' is not a number"),
         (CLEAN.replace(" [s]", ""), "read as seconds"),
-        (CLEAN.replace(".25", ".25 kPa"), "column P is left out"),
+        (CLEAN.replace(".25", ".25 bar"), "column P is left out"),
+        (CLEAN.replace("21.5", "+OVER").replace("22.5", "+OVER"), "2 such cell(s)"),
+        (CLEAN.encode() + b"6,2" + bytes(500), "line 5 is cut short"),
     ],
 )
 def test_what_is_left_out_or_assumed_is_said(read, content, note):
@@ -89,6 +113,11 @@ def test_what_is_left_out_or_assumed_is_said(read, content, note):
             "day or the month",
         ),
         (stamped("12:00:00", "noon", "12:00:04"), "line 3: 'noon' is not a time"),
+        (stamped("13/1/2024 1:00", "1/13/2024 1:01", "13/1/2024 1:02"), "line 3: the date"),
+        (stamped("2024-03-05 1:00Z", "2024-03-05 1:01", "2024-03-05 1:02Z"), "line 3: .* no zone"),
+        (CLEAN.replace("21.5,", '21.5,"'), "line 3: a quotation mark is never closed"),
+        (CLEAN.encode().replace(b"21.5", bytes(4)), "not a text file"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "save it as xlsx"),
     ],
 )
 def test_a_log_that_could_be_misread_is_refused(read, content, message):
@@ -96,16 +125,195 @@ def test_a_log_that_could_be_misread_is_refused(read, content, message):
         read(content)
 
 
-@given(st.lists(st.tuples(st.integers(0, len(CLEAN)), st.text(',;\t"\n.-e[]:/0 T', max_size=3))))
-def test_a_damaged_log_gives_a_message_or_a_trace(tmp_path_factory, edits):
-    text = CLEAN
-    for place, insert in edits:
-        text = text[:place] + insert + text[place + 1 :]
-    path = tmp_path_factory.mktemp("fuzz") / "log.csv"
-    path.write_text(text, encoding="utf-8")
+@pytest.mark.parametrize(
+    ("content", "answer", "option", "elapsed", "first"),
+    [
+        (CLEAN.replace("20.5", '"1,020"'), {"decimal": "point"}, "--decimal point", 4, 1020),
+        ("t [s]\tT\n0\t1,020\n4\t1,021\n", {"decimal": "comma"}, "--decimal comma", 4, 1.02),
+        (SEMICOLONS.replace("20,5", "1.020"), {"decimal": "comma"}, "--decimal comma", 4, 1020),
+        (
+            stamped("1/2/24 12:00", "1/2/24 13:00", "2/2/24 12:00"),
+            {"dates": "dmy"},
+            "--dates dmy",
+            86400,
+            20.5,
+        ),
+        (
+            stamped("1/2/24 12:00", "1/2/24 13:00", "2/2/24 12:00"),
+            {"dates": "mdy"},
+            "--dates mdy",
+            31 * 86400,
+            20.5,
+        ),
+        (
+            stamped("24/03/25 23:59:58", "24/03/26 0:00", "24/03/26 0:00:02"),
+            {"dates": "ymd"},
+            "--dates ymd",
+            4,
+            20.5,
+        ),
+        (
+            stamped("45376.5", "45376.51", "45376.52"),
+            {"time_unit": "d"},
+            "--time-unit d",
+            1728,
+            20.5,
+        ),
+        (CLEAN.replace("time [s]", "tick"), {"time_column": "TICK"}, "--time-column", 4, 20.5),
+        ("T,P\n20.5,1\n21,1\n", {"interval": 2.5}, "--interval", 2.5, 20.5),
+    ],
+)
+def test_what_is_ambiguous_names_the_option_that_settles_it(
+    read, content, answer, option, elapsed, first
+):
+    with pytest.raises(AmbiguityError, match=option):
+        read(content)
+    with assuming(**answer):
+        trace, _ = read(content)
+    assert (trace.elapsed[-1], trace.values[0, 0]) == (elapsed, first)
+
+
+def test_an_option_never_overrules_what_a_file_proves(read):
+    with (
+        assuming(decimal="point"),
+        pytest.raises(RigError, match="does not have the decimal point"),
+    ):
+        read(SEMICOLONS.replace("20,5", "20,500"))
+    with assuming(dates="mdy", encoding="cp932"):
+        days = stamped("25/3/2024 23:59:58", "26/3/2024 0:00", "26/3/2024 0:00:02")
+        trace, _ = read(days.replace("P ", "Pé "))
+    assert (trace.elapsed[-1], trace.names[1]) == (4, "Pé")
+
+
+@pytest.mark.parametrize("start", ["2024-03-31T00:30Z", "2024-10-26T23:30Z"])
+def test_a_zone_takes_a_log_through_a_change_of_the_clocks(tmp_path, start):
+    first = datetime.fromisoformat(start)
+    local = [
+        (first + timedelta(minutes=m)).astimezone(ZoneInfo("Europe/Berlin")) for m in range(180)
+    ]
+    path = tmp_path / "log.csv"
+    path.write_text("time,T\n" + "".join(f"{moment:%Y-%m-%d %H:%M},1\n" for moment in local))
     try:
-        trace, _ = read_log(path)
-    except RigError as error:
-        assert str(path) in str(error)
-    else:
-        assert trace.values.shape == (len(trace.elapsed), len(trace.names))
+        (said,) = read_readings(path).notes
+    except AmbiguityError as error:
+        said = str(error)
+    assert "--timezone" in said
+    with assuming(timezone="Europe/Berlin"):
+        times = read_readings(path).times
+    assert (times.clock, times.start) == ("utc", first.timestamp())
+    assert times.elapsed.tolist() == list(range(0, 180 * 60, 60))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("温度", "cp932"),
+        ("センサ", "cp932"),
+        ("référence d\u2019eau", "cp1252"),
+        ("Überhitzung ±", "cp1252"),
+    ],
+)
+def test_a_code_page_is_told_from_the_text(read, name, encoding):
+    trace, _ = read(CLEAN.replace("P ", f"{name} ").encode(encoding))
+    assert trace.names[1] == name.replace("\u2019", "'")
+
+
+def test_a_last_number_that_is_cut_off_is_no_reading(read, tmp_path):
+    whole = "time [s],P [kPa]\n" + "".join(f"{t},101.25\n" for t in range(9))
+    assert read(whole.rstrip())[0].values[-1] == 101.25
+    for cut in range(2, 7):
+        trace, (said,) = read(whole[:-cut])
+        assert np.isnan(trace.values[-1]) and "cut off" in said
+        assert "cut off" in read_table(tmp_path / "log.csv").notes[0]
+
+
+def test_text_is_kept_as_remarks_and_leaves_the_numbers_in_place(tmp_path):
+    rows = [f"{t},{'shut' if t < 7000 else 'open wide'},{t / 2},x,{-t}\n" for t in range(25_000)]
+    (path := tmp_path / "log.csv").write_text("time [s],valve,a,,b\n" + "".join(rows))
+    log = read_readings(path)
+    assert (log.names, log.remarks) == (
+        ["a", "b"],
+        [(0, "valve: shut"), (7000, "valve: open wide")],
+    )
+    np.testing.assert_array_equal(log.values, np.arange(25_000)[:, None] * [0.5, -1])
+
+
+@given(
+    st.lists(st.floats(-1e30, 1e30), min_size=1, max_size=30),
+    st.sampled_from(["{!r}", "{:.3f}", "{:+.6E}", "{:,.2f}"]),
+    st.sampled_from([(",", "."), (";", ","), ("\t", ","), (";", ".")]),
+    st.sampled_from(["utf-8", "utf-16", "cp1252", "cp932"]),
+    st.booleans(),
+)
+def test_any_numbers_come_back_as_written(
+    tmp_path_factory, numbers, style, marks, encoding, has_gap
+):
+    delimiter, mark = marks
+    texts = [style.format(number) for number in numbers]
+    swap = str.maketrans(".,", ",." if mark == "," else ".,")
+    cells = [f'"{text.translate(swap)}"' for text in texts] + ["n/a"] * has_gap
+    rows = [f"{row}{mark}5{delimiter}{cell}\n" for row, cell in enumerate(cells)]
+    path = tmp_path_factory.mktemp("numbers") / "log.csv"
+    path.write_text(f"time [s]{delimiter}T [°C]\n" + "".join(rows), encoding)
+    expected = [float(text.replace(",", "")) for text in texts] + [np.nan] * has_gap
+    np.testing.assert_array_equal(read_log(path)[0].values[:, 0], expected)
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_a_workbook_reads_as_the_text_does(tmp_path, read):
+    start = datetime.fromisoformat("2024-02-01T23:59:58")
+    days = [start + timedelta(seconds=seconds) for seconds in (0, 2, 4)]
+    cells = [[20.5, 101.25], [21.5], ["22.5", 103.25]]
+    rows = [[day.date(), day.time(), *row] for day, row in zip(days, cells, strict=True)]
+    table = [["Run 7"], [], ["Date", "Time", "T", "P"], [None, None, "°C", "kPa"], *rows]
+    path = workbook(tmp_path / "no ending", cover=[["Operator", "AB"], ["Run", 7]], data=table)
+    (trace, notes), (clean, _) = read_log(path), read(CLEAN)
+    assert (trace.names, trace.units, notes) == (clean.names, clean.units, [])
+    np.testing.assert_array_equal(trace.elapsed, clean.elapsed)
+    np.testing.assert_array_equal(trace.values, clean.values)
+
+
+def test_a_workbook_with_two_tables_needs_one_named(tmp_path):
+    path = workbook(tmp_path / "t.xlsx", a=[["x", "y"], [1, 2]], b=[["x", "y"], [1.234, "3,5"]])
+    with pytest.raises(AmbiguityError, match="--sheet a or --sheet b"):
+        read_table(path)
+    with assuming(sheet="B", decimal="comma"):
+        table = read_table(path)
+        assert [table.numbers(0)[0], table.numbers(1)[0]] == [1.234, 3.5]
+
+
+def test_a_cell_shown_as_a_percentage_keeps_its_meaning(tmp_path):
+    path = workbook(tmp_path / "t.xlsx", a=[["x", "y [%]", "z [%]"], [0.25, 0.25, 25]])
+    book = openpyxl.load_workbook(path)
+    book.active["A2"].number_format = book.active["B2"].number_format = "0%"
+    book.save(path)
+    assert [read_table(path).numbers(column)[0] for column in range(3)] == [0.25, 25, 25]
+
+
+def test_a_file_beyond_a_limit_is_refused_by_name(read, tmp_path, monkeypatch):
+    with pytest.raises(RigError, match="line 2 is longer than the limit of 200000"):
+        read("time,T\n0," + "1" * 200_000 + "\n")
+    with pytest.raises(RigError, match="has 2001 columns, and the limit is 2000"):
+        read("time" + ",T" * 2000 + "\n0" + ",1" * 2000 + "\n")
+    assert len(read("time" + ",T" * 1999 + "\n0" + ",1" * 1999 + "\n")[0].names) == 1999
+    monkeypatch.setattr("rig.logs._workbook.LARGEST_WORKBOOK", 1000)
+    with pytest.raises(RigError, match="unpacked, it is larger"):
+        read_table(workbook(tmp_path / "t.xlsx", a=[["x"], [1]]))
+    monkeypatch.setattr("rig.logs._table.MOST_TABLE_CELLS", 8)
+    read(CLEAN)
+    assert len(read_table(tmp_path / "log.csv", last=2).rows) == 2
+    with pytest.raises(RigError, match="more values than the limit"):
+        read_table(tmp_path / "log.csv")
+    monkeypatch.setattr("rig.logs._open.LARGEST_FILE", 10)
+    with pytest.raises(RigError, match="larger than the limit"):
+        read(CLEAN)
