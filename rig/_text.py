@@ -1,4 +1,4 @@
-"""Reading text files in whatever encoding they were saved."""
+"""Reading text files in whatever encoding they were saved, and replacing them safely."""
 
 import codecs
 import io
@@ -97,3 +97,20 @@ def _decodes(file: BinaryIO, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """A crash leaves the old file or the new one."""
+    fresh = path.with_name(f"{path.name}.{os.getpid()}.new")
+    try:
+        path.parent.mkdir(exist_ok=True)
+        with fresh.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        fresh.replace(path)
+    except OSError as error:
+        raise RigError(f"{path}: {error.strerror}") from error
+    finally:
+        if fresh.exists():
+            fresh.unlink()

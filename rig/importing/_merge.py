@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from drivers._reading import Status
-from rig._arrays import Array, Statuses
+from rig._arrays import Array, Statuses, value_or_none
 from rig._errors import RigError
 from rig.importing._clocks import common_clock, span_text
 from rig.importing._recorders import Part, numbered, recorders_of, units_of
@@ -54,6 +54,13 @@ class Merged:
     def remarks(self) -> list[tuple[int, str]]:
         parts = zip((*self._first, *self._others), (*self._places, *self._scan_of), strict=True)
         return sorted((int(scans[row]), text) for p, scans in parts for row, text in p.log.remarks)
+
+    def first_readings(self) -> dict[str, float | None]:
+        """By column, to tell it by."""
+        found: dict[str, float | None] = {}
+        for part in reversed([*self._first, *self._others]):
+            found |= zip(part.names, map(value_or_none, part.log.values[0]), strict=True)
+        return found
 
     def blocks(self) -> Iterator[tuple[slice, Array, Statuses]]:
         """The scans, with a column for each of `units`."""

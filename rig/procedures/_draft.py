@@ -1,6 +1,5 @@
 """A procedure's plan and what it has measured so far, kept on disk so that it can resume."""
 
-import os
 from pathlib import Path
 from typing import Literal
 
@@ -8,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from calibration._record import ProcedureName
 from rig._errors import RigError
-from rig._text import read_text
+from rig._text import read_text, write_whole
 from rig.definition._reader import RigFile
 
 FOLDER = "calibrations"
@@ -111,20 +110,3 @@ def unused(path: Path) -> Path:
         number += 1
         candidate = path.with_stem(f"{path.stem}-{number}")
     return candidate
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    """A crash leaves the old file or the new one."""
-    fresh = path.with_name(f"{path.name}.{os.getpid()}.new")
-    try:
-        path.parent.mkdir(exist_ok=True)
-        with fresh.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        fresh.replace(path)
-    except OSError as error:
-        raise RigError(f"{path}: {error.strerror}") from error
-    finally:
-        if fresh.exists():
-            fresh.unlink()

@@ -10,7 +10,8 @@ import tomlkit
 from calibration._certificate import certificate
 from calibration._record import Offset, Record, SensorCurve
 from rig._errors import RigError, suggest
-from rig._text import read_text
+from rig._text import write_whole
+from rig.definition._editing import require_unchanged, rewrite
 from rig.definition._reader import RigFile, parse_rig
 from rig.procedures._catalog import PROCEDURES
 from rig.procedures._draft import (
@@ -20,7 +21,6 @@ from rig.procedures._draft import (
     load_draft,
     rig_path,
     unused,
-    write_whole,
 )
 from rig.procedures._offsets import Match
 from rig.procedures._procedure import Proposal, Sample
@@ -70,8 +70,7 @@ def adopt(
     if not record.offsets:
         due = record.date + timedelta(days=valid_months * _DAYS_PER_MONTH)
         record = record.model_copy(update={"due": due.date()})
-    if read_text(rig) != rig_file.text:
-        raise RigError(f"{rig}: has changed since it was read; review the points again")
+    require_unchanged(rig, rig_file, "review the points again")
     path = unused(
         rig.parent / FOLDER / f"{record.date:%Y-%m-%d}-{rig.stem}-{record.procedure}.toml"
     )
@@ -86,8 +85,7 @@ def adopt(
         path.touch(exist_ok=False)
         write_whole(path, text.encode())
         write_whole(unused(path.with_suffix(".html")), certificate(record, path.name).encode())
-        line_ending = "\r\n" if b"\r\n" in rig.read_bytes() else "\n"
-        write_whole(rig, rig_text.replace("\n", line_ending).encode())
+        rewrite(rig, rig_text)
         # It also holds what was rejected.
         if draft_path(rig_file, record.procedure).exists() and _is_saved(rig_file, draft):
             draft_path(rig_file, record.procedure).rename(unused(path.with_suffix(".json")))

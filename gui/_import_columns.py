@@ -1,0 +1,98 @@
+"""The table in which an import's columns are matched to a rig's channels."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox
+
+from gui._format import reading_text, unit_text
+from gui._widgets import Grid
+from rig._units import UNITS, is_convertible
+from rig.definition._columns import ColumnUse
+from rig.definition._rig import Rig
+from rig.importing._links import MEANINGS, Link, link_channels
+
+_CHOICES = {"column": 1, "unit": 2, "holds": 3}
+
+
+class _Choice(QComboBox):
+    def __init__(self, options: Mapping[str, str]) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        for value, text in options.items():
+            self.addItem(text, value)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the table must not swap a sensor
+
+
+class ColumnTable(Grid):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(["Channel", "Column", "Its unit", "It holds", "First reading", "Remark"])
+        self.chosen: dict[str, ColumnUse] = {}
+        self.links: list[Link] = []
+        self._rig: Rig | None = None
+        self._units: Mapping[str, str] = {}
+        self._first: Mapping[str, float | None] = {}
+
+    def match(self, rig: Rig, units: Mapping[str, str], first: Mapping[str, float | None]) -> None:
+        """`units` and `first` readings are by column. Choices stay while their column does."""
+        self._rig, self._units, self._first = rig, units, first
+        self.chosen = {
+            name: use
+            for name, use in self.chosen.items()
+            if name in rig.fitted and use.column in ("", *units)
+        }
+        self.setRowCount(0)
+        self.setRowCount(len(rig.fitted))
+        for row, (name, channel) in enumerate(rig.fitted.items()):
+            own = channel.unit, channel.source.signal
+            options = {
+                "column": {"": "None"} | {column: column for column in units},
+                "unit": {u: unit_text(u) for u in UNITS if any(is_convertible(u, o) for o in own)},
+                "holds": {k: m for k, m in MEANINGS.items() if k != "gauge" or channel.atmosphere},
+            }
+            for key, place in _CHOICES.items():
+                self.setCellWidget(row, place, choice := _Choice(options[key]))
+                choice.activated.connect(partial(self._choose, name, key, choice))
+        self._show()
+
+    def choice(self, channel: str, key: str) -> QComboBox:
+        row = [link.channel for link in self.links].index(channel)
+        widget = self.cellWidget(row, _CHOICES[key])
+        assert isinstance(widget, QComboBox)
+        return widget
+
+    def _choose(self, channel: str, key: str, choice: QComboBox, _: int) -> None:
+        assert self._rig
+        link = next(link for link in self.links if link.channel == channel)
+        before = self.chosen.get(channel) or self._rig.columns.get(channel)
+        if key == "column" or before is None:  # what was said of one column is not so of another
+            before = ColumnUse(column=link.column)
+        self.chosen[channel] = before.model_copy(update={key: choice.currentData()})
+        self._show()
+
+    def _show(self) -> None:
+        assert self._rig
+        self.links = link_channels(self._rig, self._units, self.chosen)
+        for row, link in enumerate(self.links):
+            for key in _CHOICES:
+                choice = self.choice(link.channel, key)
+                choice.setCurrentIndex(choice.findData(getattr(link, key)))
+                choice.setEnabled(key == "column" or bool(link.column))
+            reading = ""
+            if link.column:
+                reading = f"{reading_text(self._first[link.column])} {unit_text(link.unit)}"
+            remark = link.problem[:1].upper() + link.problem[1:]
+            if not (remark or link.column):
+                is_product = self._rig.fitted[link.channel].product
+                remark = "Worked out from its factors" if is_product else "Not recorded"
+            remark = remark or "Found by its input; check it" * link.by_input
+            self.fill_row(
+                row, [link.channel, "", "", "", reading, remark], marked=bool(link.problem)
+            )
+        self.changed.emit()
