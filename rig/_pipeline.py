@@ -15,6 +15,7 @@ from rig.reduction._results import Results
 
 LEAST_VALID_SHARE = 0.9  # of a point's scans; with fewer, the channel has no value
 _TOTALISER_TOLERANCE = 0.02  # beyond this it is stopped, or its unit is wrong
+_BLOCK = 2048  # scans reduced together, so that the working arrays stay small for any run
 
 
 class Pipeline:
@@ -31,7 +32,10 @@ class Pipeline:
 
     def reduce(self, values: Array) -> Results:
         """`values` are calibrated scans, a row each."""
-        return self._evaluation.scans(self._readings(values))
+        if len(values) <= _BLOCK:
+            return self._evaluation.scans(self._readings(values))
+        blocks = (self.reduce(values[n : n + _BLOCK]) for n in range(0, len(values), _BLOCK))
+        return Results.joined(blocks, len(values))
 
     def point(
         self, span: Span, elapsed: Array, values: Array, entries: Mapping[str, float] | None = None

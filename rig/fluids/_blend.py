@@ -13,7 +13,6 @@ from rig.fluids._names import REFPROP, Recipe
 from rig.fluids._pure import WORDS, PureFluid
 
 _MIXED = Transport._fields[2:]
-_BUBBLE, _DEW = np.array(0.0), np.array(1.0)
 
 
 class Blend(Fluid):
@@ -27,21 +26,21 @@ class Blend(Fluid):
         self.critical_temperature = float(moles @ [p.critical_temperature for p in self.parts])
 
     def saturation(self, pressure: Array) -> Saturation:
-        bubble, dew = (table.look_up(self.recipe, pressure, end) for end in (_BUBBLE, _DEW))
-        return Saturation(
-            bubble[table.TEMPERATURE],
-            bubble[table.ENTHALPY],
-            dew[table.ENTHALPY],
-            bubble[table.RHO_LIQUID],
-            dew[table.RHO_VAPOUR],
+        isobars = table.Isobars(self.recipe, pressure)
+        T, h_liquid, rho_liquid = isobars.at_bubble(
+            table.TEMPERATURE, table.ENTHALPY, table.RHO_LIQUID
         )
+        h_vapour, rho_vapour = isobars.at_dew(table.ENTHALPY, table.RHO_VAPOUR)
+        return Saturation(T, h_liquid, h_vapour, rho_liquid, rho_vapour)
 
     def equilibrium(self, pressure: Array, quality: Array) -> Equilibrium:
-        qualities = np.stack(np.broadcast_arrays(quality, _BUBBLE, _DEW, pressure)[:3])
-        found = table.look_up(self.recipe, pressure, qualities)
-        T, bubble, dew = found[table.TEMPERATURE]
-        densities = found[table.RHO_LIQUID, 0], found[table.RHO_VAPOUR, 0]
-        return Equilibrium(T, *densities, dew - bubble, found[table.VAPOUR_SHARE, 0])
+        pressure, quality = np.broadcast_arrays(pressure, quality)
+        isobars = table.Isobars(self.recipe, pressure)
+        T, rho_liquid, rho_vapour, share = isobars.at(
+            quality, table.TEMPERATURE, table.RHO_LIQUID, table.RHO_VAPOUR, table.VAPOUR_SHARE
+        )
+        (glide,) = isobars.at_dew(table.TEMPERATURE) - isobars.at_bubble(table.TEMPERATURE)
+        return Equilibrium(T, rho_liquid, rho_vapour, glide, share)
 
     def compositions(self, pressure: Array, quality: Array) -> tuple[Array, Array]:
         """The mole fractions of liquid and of vapour, with the components along the first axis."""

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import CoolProp.CoolProp as coolprop
@@ -10,6 +11,9 @@ import numpy as np
 
 from rig._arrays import Array
 from rig.fluids._names import Recipe
+from rig.fluids._patches import Patches
+
+_LIQUID_CELL = 0.2, 4.0  # in the pressure's logarithm, and in K
 
 
 class Saturation(NamedTuple):
@@ -57,6 +61,10 @@ class Fluid(ABC):
         # Left to choose the phase, CoolProp fails at saturation and gives vapour just beyond it.
         self._liquid.specify_phase(coolprop.iphase_liquid)
         self.molar_mass: float = self._liquid.molar_mass()
+        self._enthalpies, self._heat_capacities = (
+            Patches((recipe, key), partial(_of_liquid, self._liquid, key), 1, _LIQUID_CELL)
+            for key in (coolprop.iHmass, coolprop.iCpmass)
+        )
         self.gaps: dict[str, str] = {}
         """For each field of `Transport` that has come out as NaN, the reason."""
 
@@ -74,23 +82,22 @@ class Fluid(ABC):
         """Where the mean of the bubble and dew temperatures is this."""
 
     def liquid_enthalpy(self, pressure: Array, temperature: Array) -> Array:
-        return self._of_liquid(self._liquid.hmass, pressure, temperature)
+        return np.asarray(self._enthalpies(pressure, temperature)[0])
 
     def liquid_heat_capacity(self, pressure: Array, temperature: Array) -> Array:
-        return self._of_liquid(self._liquid.cpmass, pressure, temperature)
+        return np.asarray(self._heat_capacities(pressure, temperature)[0])
 
-    def _of_liquid(self, output: Callable[[], float], pressure: Array, temperature: Array) -> Array:
-        pressure, temperature = np.broadcast_arrays(pressure, temperature)
-        result = np.full(pressure.shape, np.nan)
-        for index in np.flatnonzero((pressure > 0) & (temperature >= self._liquid.Tmin())):
-            try:
-                self._liquid.update(
-                    coolprop.PT_INPUTS, pressure.flat[index], temperature.flat[index]
-                )
-                result.flat[index] = output()
-            except ValueError:
-                continue
-        return result
+
+def _of_liquid(
+    state: coolprop.AbstractState, key: int, pressure: float, temperature: float
+) -> tuple[float]:
+    if temperature < state.Tmin():
+        return (math.nan,)
+    try:
+        state.update(coolprop.PT_INPUTS, pressure, temperature)
+        return (state.keyed_output(key),)
+    except ValueError:
+        return (math.nan,)
 
 
 def positive_or_nan(output: Callable[[], float]) -> float:

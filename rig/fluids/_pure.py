@@ -10,7 +10,9 @@ from rig._arrays import Array
 from rig._errors import RigError
 from rig.fluids._fluid import Equilibrium, Fluid, Saturation, Transport, by_field, positive_or_nan
 from rig.fluids._names import REFPROP, Recipe, read_recipe
+from rig.fluids._patches import Patches
 
+_LOG_PRESSURE_CELL = 0.05
 WORDS = {
     "cp_liquid": "heat capacity",
     "cp_vapour": "vapour heat capacity",
@@ -33,10 +35,10 @@ class PureFluid(Fluid):
         self.critical_temperature = self._state.T_critical()
         self._coldest: float = self._state.Tmin()
         self._lowest_pressure = self.pressure_at(self._coldest)
+        self._line = Patches((recipe, Saturation), self._saturation, 5, [_LOG_PRESSURE_CELL])
 
     def saturation(self, pressure: Array) -> Saturation:
-        rows = [self._saturation(value) for value in pressure.ravel().tolist()]
-        return Saturation(*by_field(rows, 5, pressure.shape))
+        return Saturation(*self._line(pressure))
 
     def equilibrium(self, pressure: Array, quality: Array) -> Equilibrium:
         T, _, _, rho_liquid, rho_vapour = self.saturation(np.broadcast_arrays(pressure, quality)[0])

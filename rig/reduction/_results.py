@@ -1,8 +1,8 @@
 """What the reduction of any kind of rig takes and gives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -17,6 +17,23 @@ class Results:
     shape: tuple[int, int]
     values: dict[Column, Array] = field(default_factory=dict)
     flags: dict[str, Mask] = field(default_factory=dict)
+
+    @classmethod
+    def joined(cls, blocks: Iterable[Self], rows: int) -> Self:
+        """Of consecutive blocks with this many rows in all. Each is let go once it is copied."""
+        whole, start = cls((rows, 0)), 0
+        for block in blocks:
+            whole.shape, here = (rows, block.shape[1]), slice(start, start + block.shape[0])
+            for column, values in block.values.items():
+                if column not in whole.values:
+                    whole.values[column] = np.full(whole.shape, np.nan)
+                whole.values[column][here] = values
+            for text, where in block.flags.items():
+                if text not in whole.flags:
+                    whole.flags[text] = np.zeros(whole.shape, bool)
+                whole.flags[text][here] = where
+            start = here.stop
+        return whole
 
     def flag(self, text: str, where: Mask) -> None:
         if where.any():

@@ -11,6 +11,7 @@ from rig.fluids._flash import Flash
 from rig.fluids._isobars import COMPOSITIONS, look_up
 from rig.fluids._names import read_recipe
 from rig.fluids._open import open_fluid
+from rig.fluids._patches import Patches
 from tests.thesis import BLENDS
 
 KEYS = (
@@ -105,6 +106,41 @@ def test_the_table_gives_what_a_flash_gives(name, pressure, molar_quality):
     assert found.vapour_share == pytest.approx(state.Qmass(), abs=1e-4)
     vapour = state.saturated_vapor_keyed_output(coolprop.iDmass)
     assert found.rho_vapour == pytest.approx(vapour, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["Water", "R245fa", "CO2"])
+def test_the_saturation_line_is_coolprops_from_the_triple_point_to_the_critical_point(name):
+    triple, critical = (coolprop.PropsSI(end, name) for end in ("ptriple", "pcrit"))
+    near_critical = critical * (1 - np.geomspace(1e-4, 0.3, 30))
+    pressures = np.append(np.geomspace(1.01 * triple, critical / 2, 30), near_critical)
+    asked = ("T", 0), ("H", 0), ("H", 1), ("D", 0), ("D", 1)
+    expected = [coolprop.PropsSI(output, "P", pressures, "Q", Q, name) for output, Q in asked]
+    fluid = open_fluid(name)
+    assert np.array(fluid.saturation(pressures)) == pytest.approx(np.array(expected), rel=2e-8)
+    beyond = np.array([0.99 * triple, 1.0001 * critical, 0, -1e5, np.inf, np.nan])
+    assert np.isnan(fluid.saturation(beyond)).all()
+
+
+def test_liquid_water_is_coolprops_from_freezing_to_boiling():
+    water, P, T = open_fluid("Water"), np.array(101325.0), np.linspace(273.2, 373.1, 40)
+    for ours, output in ((water.liquid_enthalpy, "H"), (water.liquid_heat_capacity, "C")):
+        expected = coolprop.PropsSI(output, "T", T, "P", float(P), "Water")
+        assert ours(P, T) == pytest.approx(expected, rel=2e-8)
+        assert np.isnan(ours(P, np.array([273.1, -5, 1e30, np.nan]))).all()
+
+
+def test_only_a_cell_that_a_polynomial_cannot_follow_is_asked_for_each_value():
+    asked = []
+
+    def kinked(pressure, temperature):
+        asked.append(temperature)
+        return (np.log(pressure) + abs(temperature - 301.3),)
+
+    patches, T = Patches(kinked, kinked, 1, [0.2, 4]), np.array([297.5, 301.2, 301.4, 305.1])
+    patches(np.array(1e5), T)
+    asked.clear()
+    assert patches(np.array(1e5), T)[0] == pytest.approx(np.log(1e5) + abs(T - 301.3), rel=1e-12)
+    assert asked == [301.2, 301.4]
 
 
 def test_r410a_is_carried_over_the_pressures_where_coolprops_flash_fails():
