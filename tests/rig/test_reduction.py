@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rig._pipeline import Pipeline
 from rig._records import Span
 from rig.reduction._void_fraction import smith
+from tests.benchmarks import reduction_speed as day
 from tests.support import TESTS, rig_with, rows_of
 
 POINTS = TESTS / "reference/points.csv"
@@ -182,6 +183,32 @@ def test_dead_sensors_never_change_a_result_without_a_flag(dead):
     for whole, damaged in zip(results.sections(0), results.sections(1), strict=True):
         assert whole.flags == []
         assert damaged.flags or damaged.values == whole.values
+
+
+@pytest.mark.parametrize("case", day.CASES)
+def test_the_tables_give_what_propssi_gives_for_each_value(case):
+    rig_file, scans = day.day_of(day.CASES[case], scans=12)
+    ours = Pipeline(rig_file).reduce(scans).values
+    plain, _ = day.reduce_plainly(rig_file.rig, scans)
+    kelvins, share_of_alpha, compared = day.differences(ours, plain)
+    assert kelvins <= 0.002
+    assert share_of_alpha <= 0.0005
+    assert compared >= 50
+    for column, values in plain.items():
+        given = np.isfinite(ours[column])
+        assert ours[column][given] == pytest.approx(values[given], rel=0.0005), column.name
+
+
+@pytest.mark.parametrize("case", day.CASES)
+def test_a_scan_gives_the_same_bits_alone_as_in_a_long_run(case):
+    rig_file, scans = day.day_of(day.CASES[case], scans=5000)
+    scans[2500, NAMES.index("dP_2")] = scans[4999, NAMES.index("P_section_in")] = np.nan
+    pipeline = Pipeline(rig_file)
+    whole = pipeline.reduce(scans)
+    for row in (*range(0, 5000, 250), 2047, 2048, 4999):
+        alone = pipeline.reduce(scans[[row]]).sections(0)
+        for one, among in zip(alone, whole.sections(row), strict=True):
+            assert (one.values, set(one.flags)) == (among.values, set(among.flags))
 
 
 def test_a_points_flow_is_the_totalisers_rise():
