@@ -1,4 +1,4 @@
-"""The autopilot in the engine: who has the outputs, and how far the plan has got."""
+"""The autopilot in the engine: which mode it is in, and so who has the outputs."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,18 +9,18 @@ from rig._arrays import Array, valid_mean
 from rig._errors import RigError
 from rig._pipeline import Pipeline
 from rig._records import AutopilotState, Condition, Mode, Point
-from rig.autopilot._agenda import Agenda, summary
+from rig.autopilot._agenda import summary
 from rig.autopilot._approach import Approach
 from rig.autopilot._check import Checker
 from rig.autopilot._process import PERIOD, Reading, process_of
 from rig.autopilot._regulator import Regulator
 from rig.autopilot._step_test import StepTest
-from rig.autopilot._target import mean_of, misses
+from rig.autopilot._target import mean_of
 from rig.control._guard import Guard
 from rig.control._helm import Helm
 from rig.control._journal import Journal
 from rig.control._messages import Command
-from rig.kinds._columns import ALPHA
+from rig.control._plan_progress import PlanProgress
 
 _LONGEST_BLINDNESS = 60.0  # s
 _LONGEST_LOCKOUT = 120.0  # s
@@ -46,7 +46,7 @@ class Pilot:
         self._gains, self.inputs = self._rig.autopilot.gains, self._process.inputs
         self._mode: Mode = "manual"
         self._status = "Manual"
-        self._agenda: Agenda | None = None
+        self._plan = PlanProgress(self._rig, self._process, journal)
         self._approach: Approach | None = None
         self._test: StepTest | None = None
         self._regulator: Regulator | None = None
@@ -168,31 +168,11 @@ class Pilot:
         self._publish()
 
     def logged(self, point: Point) -> None:
-        if not (self._mode == "running" and self._agenda and self._approach):
-            return
-        if not (point.span.automatic and self._approach.may_log):
-            return
-        number, flags = point.span.number, (f for part in point.sections for f in part.flags)
-        try:
-            reading = self._process.measure(np.array(list(point.readings.values()), float))
-            if off := misses([reading], self._approach.target, self._rig.autopilot.tolerance):
-                raise RigError(f"its {' and '.join(off)} is off target")
-            alphas = [part.values.get(ALPHA.header) for part in point.sections]
-            if self._approach.target.q and all(alpha is None for alpha in alphas):
-                raise RigError("no subsection has an α")
-        except RigError as error:
-            self._skip(f"point {number} does not count: {error}")
-        else:
-            self._agenda.close_row(
-                f"logged as point {number}",
-                state="logged",
-                point=number,
-                reached=Condition(**mean_of([reading])),
-                seconds=self._approach.waited,
-                note="; ".join(dict.fromkeys(flags)),
-            )
+        approach = self._approach
+        if self._mode == "running" and approach and approach.may_log and point.span.automatic:
+            self._plan.close_row(point, approach)
             self._next_row()
-        self._publish()
+            self._publish()
 
     def _aim(self, target: Condition) -> str:
         if self._mode != "aiming":
@@ -209,13 +189,7 @@ class Pilot:
     ) -> str:
         if self._mode in ("running", "paused"):
             raise RigError("A plan is running: go to manual first")
-        checker, earlier = self._checker(), {"state": "logged", "note": "in an earlier session"}
-        rows = [
-            r.model_copy(update=earlier) if r.number in (done or ()) else r
-            for r in checker.rows(conditions)
-        ]
-        rows = rows if in_order else checker.ordered(rows)
-        self._agenda = Agenda(rows, self._journal.note, in_order=in_order)
+        self._plan.load(self._checker(), conditions, done or (), in_order=in_order)
         self._is_interrupted = done is not None
         return "The plan is checked"
 
@@ -225,7 +199,7 @@ class Pilot:
             return "The plan goes on"
         if self._mode in ("running", "learning"):
             raise RigError(f"The autopilot is already {self._mode}")
-        if not (self._agenda and self._agenda.current):
+        if not self._plan.current:
             raise RigError("No row of a plan is waiting")
         self._engage("running")
         self._next_row()
@@ -248,24 +222,22 @@ class Pilot:
 
     def _release(self, text: str) -> None:
         if self._mode in ("running", "paused"):
-            self._is_interrupted = bool(self._agenda and self._agenda.current)
+            self._is_interrupted = bool(self._plan.current)
         self._mode, self._status, self._scans = "manual", text, []
         self._approach = self._test = self._regulator = self._reading = None
         self._journal.note("autopilot", text)
         self._publish()
 
     def _next_row(self) -> None:
-        assert self._agenda
-        if row := self._agenda.current:
+        if row := self._plan.current:
             self._approach, self._status = Approach(self._rig, row.target), "Steering"
             self._journal.note("autopilot", f"Row {row.number}: aiming at {row.target.text}")
         else:
-            self.stand_down(f"the plan is finished ({summary(self._agenda.rows)})")
+            self.stand_down(f"the plan is finished ({summary(self._plan.rows)})")
 
     def _skip(self, reason: str) -> None:
-        assert self._agenda and self._approach
-        seconds = self._approach.waited
-        self._agenda.close_row(f"skipped, {reason}", state="skipped", note=reason, seconds=seconds)
+        assert self._approach
+        self._plan.skip_row(reason, self._approach)
         self._next_row()
 
     def _steer(self, approach: Approach, dt: float, reading: Reading) -> None:
@@ -309,8 +281,8 @@ class Pilot:
             self._release(f"Learned. To keep them, write under [autopilot]: {self._learned}")
 
     def _publish(self) -> None:
-        rows, approach = self._agenda.rows if self._agenda else [], self._approach
-        row = self._agenda.current if self._agenda and self._mode in ("running", "paused") else None
+        approach = self._approach
+        row = self._plan.current if self._mode in ("running", "paused") else None
         now = mean_of([self._reading]) if self._reading else {}
         self.state = AutopilotState(
             mode=self._mode,
@@ -318,7 +290,7 @@ class Pilot:
             target=approach.target if approach else None,
             now={name: value for name, value in now.items() if math.isfinite(value)},
             prompt=approach.prompt if approach else "",
-            rows=list(rows),
+            rows=self._plan.rows,
             row=row.number if row else None,
             interrupted=self._is_interrupted,
             learned=self._learned,
