@@ -11,7 +11,16 @@ from rig.control._messages import Command
 from rig.control._webhook import Webhook, webhook_address
 from rig.session._reader import Session
 from rig.session._review import reject_point
-from tests.support import FLAT_OUT, events, quick_rig, read, simulate, simulate_with, stick
+from tests.support import (
+    FLAT_OUT,
+    events,
+    quick_rig,
+    read,
+    simulate,
+    simulate_with,
+    stick,
+    timeouts,
+)
 
 BOILING = Condition(G=150, x_in=0.3, T_sat=32, q=5000)
 CONDENSING = Condition(G=100, x_in=0.7, T_sat=35, q=-4000)
@@ -139,6 +148,18 @@ def test_a_trip_ends_a_plan_safely_and_calls_the_webhook(path, hook):
     assert events(path, "stop")[0].elapsed < 600
     assert [call["event"] for call in hook[1]] == ["trip"]
     assert events(path, "webhook")[0].text == "Called the webhook"
+
+
+def test_a_heater_that_does_not_confirm_its_cut_calls_the_webhook_again(path, hook):
+    def silence_the_supply(run, elapsed):
+        run.bench.emulators["supply"].silent = 20 <= elapsed < 55
+
+    rig_file = quick_rig(calling(hook[0]), *timeouts(0.25, "supply"))
+    simulate_with(path, silence_the_supply, rig_file, duration=80)
+    cutting, unconfirmed = hook[1]
+    assert (cutting["event"], unconfirmed["event"]) == ("trip", "trip")
+    assert "Cutting the heater" in cutting["text"]
+    assert unconfirmed["text"].endswith("The heater is NOT confirmed off. Go to the rig")
 
 
 def test_without_a_reading_that_no_interlock_watches_it_stands_down(path):
