@@ -19,9 +19,13 @@ def show(listing: Listing) -> None:
     if listing.brief is not None and sys.stdout.isatty():
         _draw(listing, listing.brief)
         return
+    write_csv(utf8_stdout(), listing.headers, listing.rows)
+
+
+def utf8_stdout() -> TextIO:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Windows would pick its ANSI code page
-    write_csv(sys.stdout, listing.headers, listing.rows)
+    return sys.stdout
 
 
 @contextmanager

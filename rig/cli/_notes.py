@@ -25,7 +25,7 @@ def sample(
     points: Annotated[str, Option(help="Like 3, 3-5 or 3-. Without it: all of them.")] = "",
 ) -> None:
     """Store a gas-chromatograph sample of a blend, and reduce its points again."""
-    from rig.cli._tables import points_listing
+    from rig.export._points import points_listing
     from rig.reduction._kinds import result_columns
     from rig.session._notes import add_sample
     from rig.session._reader import Session

@@ -9,13 +9,10 @@ from typer import Argument, Option
 from rig._errors import RigError
 from rig.cli import _boiling, _compare, _notes
 from rig.cli._arguments import RigArgument, SessionArgument
-from rig.cli._console import new_file, show, tell
-from rig.logs._output import write_csv
+from rig.cli._console import new_file, show, tell, utf8_stdout
 
 if TYPE_CHECKING:
-    from rig._records import Point
-    from rig.definition._reader import RigFile
-    from rig.session._reader import Session
+    from rig.export._typed import TypedTable
 
 commands = typer.Typer()
 commands.add_typer(_notes.commands)
@@ -37,20 +34,12 @@ def replay(
     rig: Annotated[str | None, Option(help="Use this rig file and its calibrations.")] = None,
 ) -> None:
     """Compute the points again from the raw scans."""
-    from rig.cli._tables import points_listing
     from rig.definition._reader import load_rig
-    from rig.reduction._kinds import result_columns
+    from rig.export._points import replayed_points_table
     from rig.session._reader import Session
-    from rig.session._replay import replay_points
 
     with Session(session) as opened:
-        rig_file = load_rig(rig) if rig else opened.rig_file
-        points = replay_points(opened, rig_file)
-        _mention_doubts(opened)
-        _mention_unstated(rig_file)
-        _mention_samples(points)
-        _mention_review(opened)
-        show(points_listing(opened, result_columns(rig_file.rig), points))
+        _print(replayed_points_table(opened, load_rig(rig) if rig else opened.rig_file))
 
 
 @commands.command()
@@ -62,6 +51,7 @@ def budget(
     """List the sources of each result's uncertainty, the largest first."""
     from rig.cli._tables import budget_listing
     from rig.definition._reader import load_rig
+    from rig.export._warnings import about_review, about_session, about_uncertainty
     from rig.session._reader import Session
     from rig.session._replay import replay_points
 
@@ -70,9 +60,7 @@ def budget(
         points = replay_points(opened, rig_file)
         if point is not None and not 1 <= point <= len(points):
             raise RigError(f"{session}: has no point {point}; it has {len(points)}")
-        _mention_doubts(opened)
-        _mention_unstated(rig_file)
-        _mention_review(opened)
+        _warn([*about_session(opened), *about_uncertainty(rig_file), *about_review(opened)])
     chosen = (p for p in points if point in (None, p.span.number))
     show(budget_listing((str(p.span.number), p.sections) for p in chosen))
 
@@ -90,36 +78,15 @@ def reduce(
     as_budget: Annotated[bool, Option("--budget", help="List the uncertainty's sources.")] = False,
 ) -> None:
     """Reduce a table of averaged readings, or the ends of logs."""
-    from rig.cli._tables import budget_listing, reduced_listing
-    from rig.definition._calibrations import simulated_record
+    from rig.cli._tables import budget_listing
     from rig.definition._reader import load_rig
-    from rig.logs._table import read_table
-    from rig.reduction._kinds import result_columns
+    from rig.export._readings import reduce_readings
 
     if len(tables) > 1 and not last:
         raise RigError("give one table of averages, or logs with --last")
-    rig_file, readings = load_rig(rig), [read_table(table) for table in tables]
-    # Slow, so only once the files have been read.
-    from rig.reduction._log_ends import reduce_log_ends
-    from rig.reduction._table import reduce_table
-
-    reduced = (
-        reduce_log_ends(rig_file, readings, last) if last else reduce_table(rig_file, readings[0])
-    )
-    for note in (note for table in readings for note in table.notes):
-        tell(note)
-    _mention_unstated(rig_file)
-    is_simulated = any("simulated" in (table.texts("source") or ()) for table in readings)
-    if is_simulated:
-        tell("These readings are simulated.")
-    elif problem := simulated_record(rig_file.rig):
-        tell(f"{rig}: {problem}.")
-    if flagged := sum(any(section.flags for section in row.sections) for row in reduced):
-        tell(f"{flagged} of {len(reduced)} points have flags.")
-    if as_budget:
-        show(budget_listing((row.point, row.sections) for row in reduced))
-    else:
-        show(reduced_listing(result_columns(rig_file.rig), reduced))
+    reduced, table = reduce_readings(load_rig(rig), tables, last)
+    _warn(table.warnings)
+    show(budget_listing((r.point, r.sections) for r in reduced) if as_budget else table.listing())
 
 
 @commands.command()
@@ -158,70 +125,51 @@ def export(
     points: Annotated[bool, Option("--points", help="A row per point and subsection.")] = False,
     events: Annotated[bool, Option("--events", help="A row per command or event.")] = False,
     raw: Annotated[bool, Option("--raw", help="With --scans: the raw signals.")] = False,
-    output: Annotated[Path | None, Option(help="Write this CSV file.")] = None,
+    output: Annotated[Path | None, Option(help="Write this .csv, .xlsx or .parquet file.")] = None,
     force: Annotated[bool, Option("--force", help="Replace the output file.")] = False,
     as_logged: _AsLogged = False,
 ) -> None:
-    """Write a session's scans, points or events as CSV."""
-    from rig.cli._tables import events_listing, points_listing, scans_listing
-    from rig.reduction._kinds import result_columns
-    from rig.session._reader import Session, is_session
-    from rig.session._replay import current_points
-    from rig.session._review import review_of
+    """Write a session's scans, points or events as CSV, xlsx or Parquet."""
+    from rig.export._csv import write_table
+    from rig.export._files import is_stream, require_exportable, save
+    from rig.export._points import logged_points_table
+    from rig.export._provenance import provenance_of
+    from rig.export._scans import events_table, scans_table
+    from rig.session._reader import Session
 
     if scans + points + events != 1 or (raw and not scans):
         raise RigError("choose one of --scans, --points and --events; --raw goes with --scans")
-    if output and output.suffix.lower() in (".xlsx", ".xls", ".parquet"):
-        raise RigError(f"{output}: only CSV can be written")
-    if output and output.is_file() and is_session(output):
-        raise RigError(f"{output}: is a session, and a session is never overwritten")
+    if output and not is_stream(output):
+        require_exportable(output, session, force=force)
     with Session(session) as opened:
         if points:
-            if as_logged:
-                picked = review_of(opened.events()).picked
-                found = [point for point in opened.points() if point.span.number not in picked]
-            else:
-                found = current_points(opened)
-                _mention_review(opened)
-            columns = result_columns(opened.rig_file.rig)
-            listing = points_listing(opened, columns, found, as_logged=as_logged)
-            _mention_samples(found)
+            name = "points as logged" if as_logged else "points"
+            table = logged_points_table(opened, as_logged=as_logged)
+        elif scans:
+            name, table = "raw scans" if raw else "scans", scans_table(opened, raw=raw)
         else:
-            listing = scans_listing(opened, raw=raw) if scans else events_listing(opened)
+            name, table = "events", events_table(opened)
         if output is None:
-            show(listing)
-        else:
+            _print(table)
+            return
+        if is_stream(output):
             with new_file(output, overwrite=force) as stream:
-                write_csv(stream, listing.headers, listing.rows)
-        if points:
-            _mention_unstated(opened.rig_file)
-        _mention_doubts(opened)
+                write_table(stream, table)
+        else:
+            save(output, table, provenance_of(opened, table.warnings, name), force=force, tell=tell)
+    _warn(table.warnings)
 
 
-def _mention_samples(points: list["Point"]) -> None:
-    if sampled := sum(point.sample is not None for point in points):
-        tell(f"{sampled} of {len(points)} points are reduced with a sample's composition.")
+def _print(table: "TypedTable") -> None:
+    from rig.export._csv import write_table
+
+    if table.brief is None:
+        write_table(utf8_stdout(), table)
+    else:
+        show(table.listing())
+    _warn(table.warnings)
 
 
-def _mention_review(session: "Session") -> None:
-    from rig.session._review import review_of
-
-    review = review_of(session.events())
-    for note in review.run_notes:
-        tell(note.text)
-    if review.rejected:
-        tell(f"Rejected, but still listed: point {', '.join(map(str, sorted(review.rejected)))}.")
-
-
-def _mention_unstated(rig_file: "RigFile") -> None:
-    from rig.uncertainty._stated import unstated
-
-    for warning in unstated(rig_file.rig):
-        tell(f"{warning}.")
-
-
-def _mention_doubts(session: "Session") -> None:
-    if session.simulated:
-        tell("This session is simulated.")
-    if not any(event.kind == "stop" for event in session.events()):
-        tell("This session has no record of a stop: it is still running, or its engine died.")
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        tell(warning)

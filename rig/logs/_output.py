@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import TextIO
 
 Cell = str | int | float | None
+DIGITS = 12
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _SPECIAL = frozenset(',;\t"\r\n')
 
 
@@ -22,7 +24,12 @@ def header(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if unit else name
 
 
-def format_cell(cell: Cell, digits: int = 12) -> str:
+def unit_of(header: str) -> str:
+    _, bracket, unit = header.rpartition(" [")
+    return unit[:-1] if bracket and unit.endswith("]") else ""
+
+
+def format_cell(cell: Cell, digits: int = DIGITS) -> str:
     if isinstance(cell, float):
         before_point = len(f"{abs(cell):.0f}")  # these are never traded for an exponent
         return f"{cell:.{max(digits, before_point)}g}" if math.isfinite(cell) else ""
@@ -31,7 +38,11 @@ def format_cell(cell: Cell, digits: int = 12) -> str:
 
 def write_csv(stream: TextIO, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     for row in itertools.chain([headers], rows):
-        stream.write((",".join(_quoted(_inert(cell)) for cell in row) or '""') + "\n")
+        stream.write((",".join(map(csv_cell, row)) or '""') + "\n")
+
+
+def csv_cell(cell: Cell) -> str:
+    return _quoted(_inert(cell))
 
 
 def _quoted(text: str) -> str:
@@ -43,5 +54,5 @@ def _quoted(text: str) -> str:
 
 def _inert(cell: Cell) -> str:
     text = format_cell(cell)
-    is_formula = isinstance(cell, str) and text.startswith(("=", "+", "-", "@", "\t", "\r"))
+    is_formula = isinstance(cell, str) and text.startswith(FORMULA_STARTS)
     return f"'{text}" if is_formula else text

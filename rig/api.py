@@ -1,0 +1,108 @@
+"""PhaseRig's Python API: sessions and reductions as pandas tables. See docs/python-api.md.
+
+Only the names in `__all__` are public. Headers and numbers are those of the commands.
+"""
+
+import os
+import tempfile
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rig._errors import RigError
+from rig.definition._reader import load_rig
+from rig.export._frames import frame_of
+from rig.export._points import logged_points_table, replayed_points_table
+from rig.export._provenance import provenance_of
+from rig.export._readings import reduce_readings
+from rig.export._reduced_scans import reduced_scans_table
+from rig.export._scans import events_table, scans_table
+from rig.export._typed import TypedTable
+from rig.export._warnings import about_review, about_session
+from rig.session._reader import Session as _Reader
+
+__all__ = ["RigError", "RigWarning", "Session", "reduce"]
+
+
+class RigWarning(UserWarning):
+    """What a command would print beside its table. Also in the table's `attrs["warnings"]`."""
+
+
+class Session:
+    """A session file: finished, crashed or still being recorded.
+
+    Each call reads the file afresh and closes it, so there is nothing to close.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = Path(path).absolute()
+        _Reader(self._path).close()
+
+    def __repr__(self) -> str:
+        return f"Session({str(self._path)!r})"
+
+    def provenance(self) -> dict[str, Any]:
+        """The rig, calibrations, versions and warnings, as an exported file holds them."""
+        with _Reader(self._path) as reader:
+            return provenance_of(reader, [*about_session(reader), *about_review(reader)])
+
+    def scans(
+        self, *, raw: bool = False, start: float | None = None, end: float | None = None
+    ) -> pd.DataFrame:
+        """As `export --scans`. `start` and `end` are elapsed seconds, both included."""
+        with _Reader(self._path) as reader:
+            return _delivered(scans_table(reader, raw=raw, start=start, end=end))
+
+    def events(self) -> pd.DataFrame:
+        """As `export --events`."""
+        with _Reader(self._path) as reader:
+            return _delivered(events_table(reader))
+
+    def points(self, *, as_logged: bool = False) -> pd.DataFrame:
+        """As `points`. `as_logged` leaves out all that was added by hand."""
+        with _Reader(self._path) as reader:
+            return _delivered(logged_points_table(reader, as_logged=as_logged))
+
+    def replay(self, *, rig: str | os.PathLike[str] | None = None) -> pd.DataFrame:
+        """As `replay`: the points from the raw scans, with the recorded rig file or with `rig`."""
+        with _Reader(self._path) as reader:
+            rig_file = reader.rig_file if rig is None else load_rig(os.fspath(rig))
+            return _delivered(replayed_points_table(reader, rig_file))
+
+    def reduce_scans(self, *, start: float | None = None, end: float | None = None) -> pd.DataFrame:
+        """Each scan reduced by itself, steady or not: a row per scan and subsection."""
+        with _Reader(self._path) as reader:
+            return _delivered(reduced_scans_table(reader, start, end))
+
+
+def reduce(
+    rig: str | os.PathLike[str], table: str | os.PathLike[str] | pd.DataFrame
+) -> pd.DataFrame:
+    """As `reduce`. `rig` is a preset's name or a rig file; `table` has a row of means per point."""
+    rig_file = load_rig(os.fspath(rig))
+    if not isinstance(table, pd.DataFrame):
+        return _delivered(reduce_readings(rig_file, [Path(table)])[1])
+    # Through a file, so that one reader judges units and bad cells.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        table.to_csv(path, index=any(table.index.names), encoding="utf-8")
+
+        def renamed(message: str) -> str:
+            return message.replace(str(path), "the DataFrame")
+
+        try:
+            _, reduced = reduce_readings(rig_file, [path])
+        except RigError as error:
+            raise RigError(renamed(str(error))) from None
+        return _delivered(replace(reduced, warnings=list(map(renamed, reduced.warnings))))
+
+
+def _delivered(table: TypedTable) -> pd.DataFrame:
+    frame = frame_of(table)
+    frame.attrs["warnings"] = table.warnings
+    for message in table.warnings:
+        warnings.warn(message, RigWarning, stacklevel=3)
+    return frame

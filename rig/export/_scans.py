@@ -1,0 +1,120 @@
+"""A session's scans and events as tables."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from drivers._reading import Status
+from rig._arrays import Array, Statuses
+from rig._calibrator import Calibrator
+from rig._errors import RigError
+from rig.export._stamps import stamps
+from rig.export._typed import Block, TypedTable, numbers
+from rig.export._warnings import about_session
+from rig.logs._output import header
+from rig.session._reader import Session
+from rig.session._schema import Scans
+
+ELAPSED = "elapsed [s]"
+_SCANS_AT_ONCE = 10_000
+_DECIMALS = 3  # of an elapsed time
+
+
+class _Channels(NamedTuple):
+    units: dict[str, str]
+    read: Callable[[Array, Statuses], tuple[Array, Statuses]]
+
+
+def _channels(session: Session, *, raw: bool) -> _Channels:
+    if raw:
+        return _Channels(session.signals, lambda signals, statuses: (signals, statuses))
+    calibrator = Calibrator(session.rig_file.rig)
+    return _Channels(dict(zip(calibrator.names, calibrator.units, strict=True)), calibrator.apply)
+
+
+def scans_table(
+    session: Session, *, raw: bool, start: float | None = None, end: float | None = None
+) -> TypedTable:
+    warnings = about_session(session)
+    channels, span = _channels(session, raw=raw), scan_numbers(session, start, end)
+
+    def blocks() -> Iterator[Block]:
+        for scans in scan_blocks(session, span):
+            values, statuses = channels.read(scans.signals, scans.statuses)
+            yield [
+                stamps(session, scans.utc),
+                rounded(scans.elapsed),
+                *numbers(values).T,
+                _status_texts(list(channels.units), statuses),
+                [source_of(session)] * len(values),
+            ]
+
+    before, after = ["time", ELAPSED], ["status", "source"]
+    names = [
+        header(f"{name}_channel" if header(name, unit) in before + after else name, unit)
+        for name, unit in channels.units.items()
+    ]
+    return TypedTable([*before, *names, *after], len(span), blocks(), warnings=warnings)
+
+
+def events_table(session: Session) -> TypedTable:
+    warnings, events = about_session(session), session.events()
+    headers = [ELAPSED, "kind", "text"]
+    block: Block = [
+        numbers(round(event.elapsed, _DECIMALS) for event in events),
+        [event.kind for event in events],
+        [event.text for event in events],
+    ]
+    return TypedTable(headers, len(events), [block], headers, warnings)
+
+
+def scan_numbers(session: Session, start: float | None, end: float | None) -> range:
+    """Those recorded by now from `start` to `end`, both included, as a table rounds them."""
+    low, high = -math.inf if start is None else start, math.inf if end is None else end
+    if not low <= high:
+        raise RigError(f"{session.path}: there is no span from {start} s to {end} s")
+
+    def elapsed(number: int) -> float:
+        return float(rounded(session.scans(number, 1).elapsed)[0])
+
+    recorded = range(session.scan_count())
+    first = bisect_left(recorded, np.round(low, _DECIMALS), key=elapsed)
+    return recorded[first : bisect_right(recorded, np.round(high, _DECIMALS), key=elapsed)]
+
+
+def scan_blocks(session: Session, span: range) -> Iterator[Scans]:
+    """One empty block for an empty span."""
+    for first in span[::_SCANS_AT_ONCE] or [0]:
+        count = min(_SCANS_AT_ONCE, span.stop - first, len(span))
+        scans = session.scans(first, count)
+        if len(scans.elapsed) != count:
+            raise RigError(f"{session.path}: damaged: some of its scans are missing")
+        yield scans
+
+
+def rounded(elapsed: Array) -> Array:
+    return np.round(elapsed, _DECIMALS)
+
+
+def source_of(session: Session) -> str:
+    return "simulated" if session.simulated else "measured"
+
+
+def describe_rows(codes: Statuses, describe: Callable[[Statuses], str]) -> list[str]:
+    """Each distinct row is described once, since a fault lasts for many scans."""
+    texts: dict[bytes, str] = {}
+    keys = [row.tobytes() for row in codes]
+    for key in set(keys):
+        texts[key] = describe(np.frombuffer(key, np.uint8))
+    return [texts[key] for key in keys]
+
+
+def _status_texts(names: list[str], statuses: Statuses) -> list[str]:
+    def describe(row: Statuses) -> str:
+        faults = (f"{names[i]}: {Status(int(row[i])).label}" for i in np.flatnonzero(row))
+        return "; ".join(faults) or Status.OK.label
+
+    return describe_rows(statuses, describe)
