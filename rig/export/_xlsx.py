@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 from typing import Any, BinaryIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
+from openpyxl.writer.excel import ExcelWriter
 
 from rig._errors import RigError
 from rig.export._provenance import Provenance
@@ -40,10 +42,12 @@ def write_xlsx(stream: BinaryIO, table: TypedTable, provenance: Provenance) -> N
         _write_data(book.create_sheet(provenance["table"]), table)
         _write_provenance(book.create_sheet("provenance"), provenance)
     finally:
-        for sheet in book:  # one left open would print a traceback when it is collected
+        # A sheet, or the archive of `book.save`, left open would print a traceback when collected.
+        for sheet in book:
             with suppress(Exception):
                 sheet.close()
-    book.save(stream)
+    with ZipFile(stream, "w", ZIP_DEFLATED) as archive:
+        ExcelWriter(book, archive).save()
 
 
 def _write_data(sheet: Any, table: TypedTable) -> None:
@@ -79,8 +83,9 @@ def _start(sheet: Any, headers: list[str], sample: Block) -> None:
         sheet.column_dimensions[get_column_letter(place)].width = min(width, _WIDEST)
     sheet.freeze_panes = "A2"
     row = [_text(sheet, name) for name in headers]
-    for cell in row:
+    for cell, values in zip(row, sample, strict=True):
         cell.font = Font(name="Calibri", size=11, bold=True)
+        cell.alignment = Alignment(horizontal="left" if isinstance(values, list) else "right")
     sheet.append(row)
 
 

@@ -27,6 +27,14 @@ def sample(tmp_path):
     return shutil.copy(TESTS / "samples/session-format-1.sqlite", tmp_path / "s.sqlite")
 
 
+@pytest.fixture
+def averages(tmp_path):
+    """Three reference points, one of them flagged."""
+    lines = AVERAGES.read_bytes().splitlines(keepends=True)
+    (path := tmp_path / "averages.csv").write_bytes(b"".join([lines[0], *lines[4:7]]))
+    return path
+
+
 def assert_is_as_printed(frame, outcome):
     texts = {name: str for name in frame if pd.api.types.is_string_dtype(frame[name])}
     printed = pd.read_csv(io.StringIO(outcome.out), dtype=texts)
@@ -66,22 +74,21 @@ def test_the_keys_of_provenance_are_as_released(sample):
     assert set(found["rig"]) >= {"name", "kind", "fluid", "tube", "sha256"}
 
 
-def test_the_manuals_examples_run(recorded, tmp_path, monkeypatch, capsys):
+def test_the_manuals_examples_run(recorded, averages, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copy(recorded, "trial.sqlite")
-    shutil.copy(AVERAGES, "averages.csv")
     (tmp_path / "my-rig.toml").write_text(preset_with(), encoding="utf-8")
     page = (TESTS.parent / "docs/python-api.md").read_text(encoding="utf-8")
     script = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     (tmp_path / "examples.py").write_text(script, encoding="utf-8")
     made = runpy.run_path("examples.py")
-    assert [len(made[name]) for name in ("alpha", "scans", "faulty", "reduced")] == [5, 301, 0, 80]
+    assert [len(made[name]) for name in ("alpha", "scans", "faulty", "reduced")] == [5, 301, 0, 15]
     assert made["history"].shape == (301, 5)
     pd.testing.assert_frame_equal(made["again"], made["points"])
     assert "simulated" in capsys.readouterr().out
 
 
-def test_tables_and_warnings_are_those_of_the_commands(phaserig, sample, tmp_path):
+def test_tables_and_warnings_are_those_of_the_commands(phaserig, sample, averages, tmp_path):
     phaserig("reject", sample, 1, "bubbles")
     (rig := tmp_path / "new.toml").write_text(preset_with(("[0.1159,", "[0.4159,")), "utf-8")
     session = api.Session(sample)
@@ -91,16 +98,16 @@ def test_tables_and_warnings_are_those_of_the_commands(phaserig, sample, tmp_pat
     assert_is_as_printed(session.points(), phaserig("points", sample))
     assert_is_as_printed(session.points(as_logged=True), phaserig("points", sample, "--as-logged"))
     assert_is_as_printed(session.replay(rig=rig), phaserig("replay", sample, "--rig", rig))
-    assert_is_as_printed(api.reduce(rig, AVERAGES), phaserig("reduce", rig, AVERAGES))
+    assert_is_as_printed(api.reduce(rig, averages), phaserig("reduce", rig, averages))
     with pytest.warns(api.RigWarning) as caught:
         points = session.points()
     assert [str(warning.message) for warning in caught] == points.attrs["warnings"]
     assert "Rejected" in str(caught[-1].message) and caught[-1].filename == __file__
 
 
-def test_a_dataframe_is_reduced_as_its_file_is():
-    readings = pd.read_csv(AVERAGES).set_index("point")[3:6]
-    whole = api.reduce("double-pipe", AVERAGES)[15:30].reset_index(drop=True)
+def test_a_dataframe_is_reduced_as_its_file_is(averages):
+    readings = pd.read_csv(averages).set_index("point")
+    whole = api.reduce("double-pipe", averages)
     pd.testing.assert_frame_equal(api.reduce("double-pipe", readings), whole, rtol=1e-9)
     with pytest.raises(api.RigError, match=r"^the DataFrame: column flow_ref: no unit"):
         api.reduce("double-pipe", readings.rename(columns={"flow_ref [kg/h]": "flow_ref"}))

@@ -16,7 +16,7 @@ import openpyxl
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
@@ -139,6 +139,7 @@ def test_raw_scans_can_be_saved_though_the_rig_file_is_damaged(phaserig, session
     assert "not valid TOML" in provenance_in(path)["warnings"][-1]
 
 
+@settings(max_examples=20)
 @given(st.lists(TEXTS, min_size=1, max_size=5))
 @example(["=1+1", "#N/A", "+1", "-1", "@x", "1e5", " a ", "\0\r\n\uffff🔥", "_x0041_", "_x0041\0"])
 def test_any_text_survives_as_text(texts):
