@@ -1,7 +1,7 @@
 """The commands that work on what was recorded."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -10,9 +10,6 @@ from rig._errors import RigError
 from rig.cli import _boiling, _compare, _notes
 from rig.cli._arguments import RigArgument, SessionArgument
 from rig.cli._console import new_file, show, tell, utf8_stdout
-
-if TYPE_CHECKING:
-    from rig.export._typed import TypedTable
 
 commands = typer.Typer()
 commands.add_typer(_notes.commands)
@@ -39,7 +36,9 @@ def replay(
     from rig.session._reader import Session
 
     with Session(session) as opened:
-        _print(replayed_points_table(opened, load_rig(rig) if rig else opened.rig_file))
+        table = replayed_points_table(opened, load_rig(rig) if rig else opened.rig_file)
+    _warn(table.warnings)
+    show(table.listing())
 
 
 @commands.command()
@@ -149,24 +148,15 @@ def export(
             name, table = "raw scans" if raw else "scans", scans_table(opened, raw=raw)
         else:
             name, table = "events", events_table(opened)
-        if output is None:
-            _print(table)
-            return
-        if is_stream(output):
+        if output is None and scans:
+            write_table(utf8_stdout(), table)
+        elif output is None:
+            show(table.listing())
+        elif is_stream(output):
             with new_file(output, overwrite=force) as stream:
                 write_table(stream, table)
         else:
             save(output, table, provenance_of(opened, table.warnings, name), force=force, tell=tell)
-    _warn(table.warnings)
-
-
-def _print(table: "TypedTable") -> None:
-    from rig.export._csv import write_table
-
-    if table.brief is None:
-        write_table(utf8_stdout(), table)
-    else:
-        show(table.listing())
     _warn(table.warnings)
 
 
