@@ -11,6 +11,7 @@ from typer import Argument, Option
 from rig._errors import RigError
 from rig.cli._arguments import positive
 from rig.cli._console import show, tell
+from rig.cli._reading import reads_tables
 from rig.logs._output import Cell, Listing
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ commands = typer.Typer()
 
 
 @commands.command("boiling-curve")
+@reads_tables
 def boiling_curve(
     files: Annotated[list[Path], Argument(metavar="SESSION|TABLE...", help="Reduced points.")],
     fit: Annotated[bool, Option("--fit", help="Fit q = B dT^a n^b instead.")] = False,
@@ -58,6 +60,7 @@ def boiling_curve(
 
 
 @commands.command()
+@reads_tables
 def distributor(
     table: Annotated[Path, Argument(metavar="TABLE", help="A row per hole, with a column flow.")],
 ) -> None:

@@ -10,6 +10,7 @@ from typer import Argument, Option
 from rig._errors import RigError
 from rig.cli._arguments import RigArgument, positive
 from rig.cli._console import new_file, show, tell
+from rig.cli._reading import reads_tables
 from rig.logs._output import Listing
 
 commands = typer.Typer(
@@ -36,6 +37,7 @@ _TAKEN_BY = {
 }
 
 
+@reads_tables
 def _procedure(
     context: typer.Context,
     rig: RigArgument,
@@ -116,6 +118,7 @@ for _name, _text in _HELP.items():
 
 
 @commands.command()
+@reads_tables
 def fit(
     tables: Annotated[list[Path], Argument(metavar="TABLE...", help="Tables, logs or a folder.")],
     reading: Annotated[str, Option(help="The sensor's column.")],

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from rig._errors import RigError
 from rig.cli._console import show, tell
+from rig.cli._reading import reads_tables
 from rig.logs._output import Listing
 
 if TYPE_CHECKING:
@@ -83,6 +84,7 @@ def list_correlations() -> None:
 
 
 @commands.command()
+@reads_tables
 def compare(
     files: Annotated[list[Path], Argument(metavar="SESSION|TABLE...", help="The measurements.")],
     process: Annotated[_Process | None, Option(help="Needed if q has no sign.")] = None,
@@ -136,6 +138,7 @@ def compare(
 
 
 @commands.command()
+@reads_tables
 def report(
     sessions: Annotated[list[Path], Argument(metavar="SESSION...", help="The sessions.")],
     output: Annotated[Path, Option(help="The HTML file to write.")],

@@ -12,6 +12,7 @@ from rig._errors import RigError
 from rig.cli._arguments import RigArgument, SessionArgument, positive
 from rig.cli._console import new_file, tell
 from rig.cli._plans import InOrder, typed_condition
+from rig.cli._reading import reads_tables
 from rig.cli._results import list_points
 
 _TRIPPED = 3  # exit code
@@ -37,6 +38,7 @@ def init(
 
 
 @commands.command()
+@reads_tables
 def run(
     rig: RigArgument,
     session: Annotated[Path, Option(help="The session to create. Never overwritten.")],

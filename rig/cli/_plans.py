@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from rig._errors import RigError
 from rig.cli._console import show, tell
+from rig.cli._reading import reads_tables
 
 if TYPE_CHECKING:
     from rig._records import Condition, PlanRow
@@ -20,6 +21,7 @@ commands = typer.Typer()
 
 
 @commands.command()
+@reads_tables
 def plan(
     source: Annotated[
         str, Argument(metavar="RIG | SESSION", help="A preset, rig file or session.")

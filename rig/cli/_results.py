@@ -10,6 +10,7 @@ from rig._errors import RigError
 from rig.cli import _boiling, _compare, _notes
 from rig.cli._arguments import RigArgument, SessionArgument
 from rig.cli._console import new_file, show, tell, utf8_stdout
+from rig.cli._reading import reads_logs
 
 commands = typer.Typer()
 commands.add_typer(_notes.commands)
@@ -65,6 +66,7 @@ def budget(
 
 
 @commands.command()
+@reads_logs
 def reduce(
     rig: RigArgument,
     tables: Annotated[
@@ -89,8 +91,9 @@ def reduce(
 
 
 @commands.command()
+@reads_logs
 def steady(
-    log: Annotated[Path, Argument(metavar="LOG", help="A CSV log or a session.")],
+    log: Annotated[Path, Argument(metavar="LOG", help="A log or a session.")],
     channel: Annotated[list[str], Option(help="A channel, without its unit. May repeat.")],
     drift: Annotated[list[float], Option(help="Most drift per window: once, or per channel.")],
     scatter: Annotated[list[float], Option(help="Most standard deviation: once, or per channel.")],

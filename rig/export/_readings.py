@@ -21,7 +21,7 @@ def reduce_readings(
     rig_file: RigFile, paths: Sequence[Path], last: int | None = None
 ) -> tuple[list["ReducedRow"], TypedTable]:
     """One table of averages; or logs, whose `last` rows are averaged."""
-    readings = [read_table(path) for path in paths]
+    readings = [read_table(path, last) for path in paths]
     # Slow, so only once the files have been read.
     from rig.reduction._log_ends import reduce_log_ends
     from rig.reduction._table import reduce_table

@@ -17,6 +17,8 @@ from rig.logs._readings import Readings
 from rig.logs._sheet import Grid, Heading, Row, Sheet
 from rig.logs._times import TimeReader
 
+_SUMMARIES = ("total", "sum", "average", "mean", "合計", "平均")
+
 
 @dataclass
 class Table(Heading):
@@ -75,6 +77,8 @@ def read_table(path: Path, last: int | None = None) -> Table:
     # A person may well end a table like that, so the value is kept.
     if grid.unfinished_line == table.lines[-1] and looks_cut([row[-1] for row in table.rows[-20:]]):
         table.notes.append(f"{table.place(-1)}: check that {table.rows[-1][-1]!r} is not cut off")
+    if len(kept) > 2 and (label := table.rows[-1][0]).lower().rstrip(":") in _SUMMARIES:
+        table.notes.append(f"{table.place(-1)}: {label!r} is read as a row like the others")
     return table
 
 

@@ -1,7 +1,6 @@
 """Reducing other programs' logs: the mean of each one's last rows is a point."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +19,7 @@ _FEWEST_TO_JUDGE = 3
 
 
 def reduce_log_ends(rig_file: RigFile, logs: Sequence[Table], count: int) -> list[ReducedRow]:
+    """`logs` hold their last `count` rows alone."""
     rig, reducer = rig_file.rig, reducer_for_file(rig_file)
     evaluation, reduced = Evaluation(rig, reducer), []
     for log in logs:
@@ -27,9 +27,8 @@ def reduce_log_ends(rig_file: RigFile, logs: Sequence[Table], count: int) -> lis
             raise RigError(
                 f"{log.path}: has only {len(log.rows)} rows, and --last asks for {count}"
             )
-        end = replace(log, rows=log.rows[-count:], lines=log.lines[-count:])
-        elapsed = end.elapsed()
-        scans, cautions = si_readings(rig, reducer, end)
+        elapsed = log.elapsed()
+        scans, cautions = si_readings(rig, reducer, log)
         share = np.isfinite(scans).mean(axis=0)
         means = np.where(share >= LEAST_VALID_SHARE, valid_mean(scans), np.nan)
         flags = list(dict.fromkeys(flag for row in cautions for flag in row))

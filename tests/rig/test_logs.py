@@ -70,6 +70,7 @@ def read(tmp_path):
         CLEAN.replace("\n", "\r"),
         CLEAN.encode("utf-16-be"),
         CLEAN + "\x1a",
+        CLEAN.replace("[kPa]\n", "[kPa]\n-,-,-\n"),
     ],
 )
 def test_a_log_reads_the_same_however_it_was_saved(read, content):
@@ -257,6 +258,11 @@ def test_any_numbers_come_back_as_written(
     path.write_text(f"time [s]{delimiter}T [°C]\n" + "".join(rows), encoding)
     expected = [float(text.replace(",", "")) for text in texts] + [np.nan] * has_gap
     np.testing.assert_array_equal(read_log(path)[0].values[:, 0], expected)
+
+
+def test_a_row_of_totals_is_pointed_out(tmp_path):
+    (path := tmp_path / "t.csv").write_text("point,R\n1,2\n2,3\nTotal,5\n")
+    assert "line 4: 'Total' is read as a row" in read_table(path).notes[0]
 
 
 def workbook(path, **sheets):

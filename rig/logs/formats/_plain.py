@@ -9,7 +9,7 @@ from rig.logs._cells import is_number
 from rig.logs._sheet import HEADER_SEARCH, Grid, Heading, Sheet, filled_width, of_width, padded
 from rig.logs._stamps import read_stamp
 
-_UNIT_LIKE = re.compile(r"[\[(].*|mm|(kg|k?W|k?Pa)/\(?m.*", re.DOTALL)
+_UNIT_LIKE = re.compile(r"[\[(].*|mm|rpm|(kg|k?W|k?Pa)/\(?m.*|(m3?|m?[lL])/(s|min|h)", re.DOTALL)
 
 
 def plain_sheet(grid: Grid) -> Sheet:
@@ -61,4 +61,4 @@ def _is_unit_row(row: list[str]) -> bool:
     units = [
         cell for cell in filled if _UNIT_LIKE.fullmatch(cell) or standard_spelling(cell) in UNITS
     ]
-    return not any(map(_is_data, filled)) and 2 * len(units) > len(filled)
+    return not any(map(_is_data, filled)) and (2 * len(units) > len(filled) or not filled)
