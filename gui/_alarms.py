@@ -1,6 +1,6 @@
 """The alarms of the run, the latest first."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
@@ -33,7 +33,7 @@ class Alarms(QWidget):
         column.addLayout(row)
         self.acknowledge.setVisible(live)
 
-    def show_events(self, events: Sequence[Event]) -> None:
+    def show_events(self, events: Mapping[int, Event]) -> None:
         alarms = alarms_in(events)[::-1]
         self.waiting = [alarm for alarm in alarms if not alarm.acknowledged]
         # A flood of lost scans must not push a trip off the list.

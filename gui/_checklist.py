@@ -1,6 +1,6 @@
 """The start-up checklist, with the readings that bear each step out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -39,7 +39,7 @@ class Checklist(QWidget):
         about = "After Watanabe (2016). A tick is stored in the session, and switches nothing."
         grid.addWidget(Text(about, wrap=True), end + 1, 0, 1, 2)
 
-    def show_events(self, events: Sequence[Event]) -> None:
+    def show_events(self, events: Iterable[Event]) -> None:
         ticks = ticks_in(events)
         for step, box, time in zip(self._steps, self.boxes, self._times, strict=True):
             box.setChecked(step.key in ticks)

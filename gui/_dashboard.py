@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QSplitter, QTabWidget, Q
 
 from gui._format import NO_VALUE, clock_text
 from gui._margins import Margins
-from gui._marks import KEY
+from gui._marks import BAD_KEY, KEY
 from gui._readings import Readings
 from gui._settings import Settings
 from gui._steady import SteadyIndicator
 from gui._trends import Trends
 from gui._widgets import ALARM, NEUTRAL, SIMULATED, Badge, OneLine, Text
 from rig._records import Snapshot
+from rig.playback._history import History
 from rig.playback._layout import Layout
 from rig.steady._outlook import Outlook
 
@@ -22,13 +23,15 @@ class Dashboard(QWidget):
     """Pages add their own widgets to `header`, `side` and `body`, and fill `below`."""
 
     def __init__(
-        self, layout: Layout, mode: str, below: QWidget, settings: Settings | None
+        self, layout: Layout, history: History, mode: str, below: QWidget, settings: Settings | None
     ) -> None:
         super().__init__()
         self.path, self.rig_path, self._rig_name = layout.path, layout.rig_path, layout.rig_name
         self._settings = settings or Settings()
         self.readings = Readings(layout, self._settings.plotted.get(layout.rig_name, ()))
-        self.trends = Trends(layout.units, KEY if layout.rig_name else "Green: steady.")
+        self.trends = Trends(
+            history, layout.units, KEY if layout.rig_name else f"Green: steady. {BAD_KEY}"
+        )
         self.trends.plot_channels(self.readings.styles)
         self.readings.picked.connect(self._replot)
         self.trends.pointed.connect(self.readings.show_cursor)

@@ -27,7 +27,7 @@ class LivePage(RigPage):
     """Carries an alarm, or nothing after a safe stop."""
 
     def __init__(self, run: LiveRun, settings: Settings | None = None) -> None:
-        super().__init__(run.layout, settings, live=True)
+        super().__init__(run.layout, run.history, settings, live=True)
         self._run = run
         self._background = Background(self)
         self.autopilot = AutopilotPanel(self.path)
@@ -64,7 +64,7 @@ class LivePage(RigPage):
             self.header.addWidget(button)
 
         self.show_snapshot(None)
-        self._poll_timer = QTimer(self, singleShot=True, interval=_POLL_MS)
+        self._poll_timer = QTimer(self, singleShot=True)
         self._poll_timer.timeout.connect(self._poll)
         self._poll()
 
@@ -101,14 +101,15 @@ class LivePage(RigPage):
 
     def _update(self, update: Update) -> None:
         if update.ended:
-            self.ended.emit(ending_alarm(self.events + update.events) or "")
+            self.ended.emit(ending_alarm([*self.events.values(), *update.events.values()]) or "")
             return
-        self._poll_timer.start()
+        self._poll_timer.start(0 if update.is_behind else _POLL_MS)
         self.show_snapshot(update.snapshot)
         self.show_outlook(update.outlook)
         if update.problem:
             self._lost(update.problem)
-        self.trends.extend(update.elapsed, update.values)
+        self._run.history.extend(update.elapsed, update.values)
+        self.trends.refresh()
         self.trends.mark_steady(update.steady_spans)
         self.add_events(update.events)
         self.results.add_points(update.points)
@@ -117,11 +118,11 @@ class LivePage(RigPage):
         self.show_snapshot(None)
         self.show_outlook(None)
         self.show_alarms([f"{problem}. The heater may be unguarded: check the rig."])
-        self._poll_timer.start()
+        self._poll_timer.start(_POLL_MS)
 
     def _tick(self, step: Step, done: bool) -> None:
         def failed(problem: str) -> None:
-            self.checklist.show_events(self.events)
+            self.checklist.show_events(self.events.values())
             self._refused(problem)
 
         self._background.run(partial(tick, self.path, step, done), lambda _: None, failed)
@@ -129,7 +130,7 @@ class LivePage(RigPage):
     def _acknowledge_all(self) -> None:
         are_trips = {alarm.event.kind == "trip" for alarm in self.alarms.waiting}
         if False in are_trips:
-            work = partial(mark_seen, self.path, len(self.events))
+            work = partial(mark_seen, self.path, max(self.events))
             self._background.run(work, lambda _: None, self._refused)
         if True in are_trips:
             self._send(Command(action="acknowledge"))

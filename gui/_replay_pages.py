@@ -25,7 +25,6 @@ def _add_transport(page: Dashboard, recording: SessionRecording | LogRecording) 
         page.show_outlook(recording.outlook(row))
         page.trends.move_cursor(snapshot.elapsed)
 
-    page.trends.extend(recording.trace.elapsed, recording.trace.values)
     transport = Transport(recording.trace.elapsed)
     transport.moved.connect(show_row)
     page.trends.clicked.connect(transport.seek)
@@ -36,7 +35,7 @@ def _add_transport(page: Dashboard, recording: SessionRecording | LogRecording) 
 
 class SessionPage(RigPage):
     def __init__(self, recording: SessionRecording, settings: Settings | None = None) -> None:
-        super().__init__(recording.layout, settings, live=False)
+        super().__init__(recording.layout, recording.history, settings, live=False)
         self._recording = recording
         self._background = Background(self)
         self.transport = _add_transport(self, recording)
@@ -66,10 +65,10 @@ class SessionPage(RigPage):
     def _read_notes(self) -> None:
         self._background.run(self._recording.read_notes, self._show_notes, self._refused)
 
-    def _show_notes(self, notes: tuple[list[Point], list[Event]]) -> None:
+    def _show_notes(self, notes: tuple[list[Point], dict[int, Event]]) -> None:
         points, events = notes
-        if len(events) > len(self.events):
-            self.add_events(events[len(self.events) :])
+        if new := {number: event for number, event in events.items() if number not in self.events}:
+            self.add_events(new)
             self.results.add_points(points)
 
     def _refused(self, problem: str) -> None:
@@ -79,7 +78,9 @@ class SessionPage(RigPage):
 class LogPage(Dashboard):
     def __init__(self, recording: LogRecording, settings: Settings | None = None) -> None:
         self.interval_list = Grid(["Steady intervals"])
-        super().__init__(recording.layout, "REPLAY", self.interval_list, settings)
+        super().__init__(
+            recording.layout, recording.history, "REPLAY", self.interval_list, settings
+        )
         self.transport = _add_transport(self, recording)
         self._recording = recording
         self._intervals: list[Interval] = []

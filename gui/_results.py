@@ -87,7 +87,7 @@ class Results(QSplitter):
             self.points_changed.emit(list(self.points))
 
     def add_events(self, events: Sequence[Event]) -> None:
-        for event in (event for event in events if not event.data.get("ramp_step")):
+        for event in events:
             texts, marked = [clock_text(event.elapsed), event.text], event.kind in _WORRYING_EVENTS
             self.event_list.fill_row(self.event_list.rowCount(), texts, marked=marked)
         if reviews := [event for event in events if event.kind in REVIEW_KINDS]:

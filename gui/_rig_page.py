@@ -1,6 +1,6 @@
 """The views of a rig, which a live run and its replay share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from gui._alarms import Alarms
 from gui._charts import Charts
@@ -13,15 +13,19 @@ from gui._schematic import SchematicView
 from gui._setpoints import Setpoints
 from gui._settings import Settings
 from rig._records import Event, Snapshot
+from rig.playback._history import History
 from rig.playback._layout import Layout
 
 
 class RigPage(Dashboard):
-    def __init__(self, layout: Layout, settings: Settings | None, *, live: bool) -> None:
+    def __init__(
+        self, layout: Layout, history: History, settings: Settings | None, *, live: bool
+    ) -> None:
         assert layout.schematic and layout.profiles
         self.results = results = Results(layout)
-        super().__init__(layout, "LIVE" if live else "REPLAY", results, settings)
-        self.events: list[Event] = []
+        super().__init__(layout, history, "LIVE" if live else "REPLAY", results, settings)
+        self.events: dict[int, Event] = {}
+        """By number, and without the steps of ramps."""
         self.setpoints = Setpoints(layout.knobs, editable=live)
         self.side.addWidget(self.setpoints)
         results.points_changed.connect(self.trends.mark_points)
@@ -49,16 +53,17 @@ class RigPage(Dashboard):
         self.add_view(self.alarms, "Alarms")
         self.alarms.counted.connect(self._count_alarms)
 
-    def add_events(self, events: Sequence[Event]) -> None:
-        self.events += events
-        if any(not event.data.get("ramp_step") for event in events):
-            self.results.add_events(events)
-            self.trends.mark_events(events)
+    def add_events(self, numbered: Mapping[int, Event]) -> None:
+        if not (events := list(numbered.values())):
+            return
+        self.events |= numbered
+        self.results.add_events(events)
+        self.trends.mark_events(events)
         kinds = {event.kind for event in events}
         if kinds - {"setpoint", "point", "check"}:
             self.alarms.show_events(self.events)
         if "check" in kinds:
-            self.checklist.show_events(self.events)
+            self.checklist.show_events(self.events.values())
 
     def show_snapshot(self, snapshot: Snapshot | None) -> None:
         super().show_snapshot(snapshot)

@@ -1,16 +1,19 @@
 """The trends of one unit."""
 
 import html
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter, QPolygonF
 
 from gui._format import clock_text, unit_text
 from gui._marks import Marks, MarksItem
 from gui._theme import HUES, MARKERS, dress_axes, hue, ink, paper
-from rig._arrays import Array
 from rig._units import UNITS
+from rig.playback._history import Outline
 
 _TICK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400)
 _MARKERS_ALONG = 8
@@ -28,6 +31,25 @@ class _ClockAxis(pg.AxisItem):  # type: ignore[misc]
 
     def tickStrings(self, values: list[float], *_: float) -> list[str]:
         return [clock_text(value) for value in values]
+
+
+class _Curve(pg.PlotCurveItem):  # type: ignore[misc]
+    """With a dot for a reading between bad ones, which as a line would have no length."""
+
+    def __init__(self, colour: str) -> None:
+        super().__init__(pen=colour)
+        self.colour, self._dot = colour, pg.mkPen(colour, width=2)
+        self._lone = QPolygonF()
+
+    def draw(self, outline: Outline) -> None:
+        times, values, lone = outline.times, outline.values, outline.lone
+        self._lone = QPolygonF(list(map(QPointF, times[lone].tolist(), values[lone].tolist())))
+        self.setData(times, values, connect=outline.joined, skipFiniteCheck=True)
+
+    def paint(self, painter: QPainter, *options: object) -> None:
+        super().paint(painter, *options)
+        painter.setPen(self._dot)
+        painter.drawPoints(self._lone)
 
 
 class TrendPlot:
@@ -48,15 +70,15 @@ class TrendPlot:
         plot.setMouseEnabled(x=True, y=False)
         plot.setAutoVisible(y=True)
         plot.enableAutoRange(x=False)
-        plot.setClipToView(True)
-        plot.setDownsampling(auto=True, mode="peak")
-        self.marks = MarksItem(marks, numbered=place == 0)
+        self.marks = MarksItem(marks)
+        self.marks.is_numbered = place == 0
         self.cursor = pg.InfiniteLine(pen=pg.mkPen(ink(), width=2))
         self.pointer = pg.InfiniteLine(pen=pg.mkPen(ink()))
         self.span = pg.LinearRegionItem(brush=(230, 159, 0, 60), pen=pg.mkPen(hue(4), width=3))
         for item in (self.marks, self.cursor, self.pointer, self.span):
             plot.vb.addItem(item, ignoreBounds=True)
         self.pointer.hide()
+        self._curves: dict[int, _Curve] = {}
         self._markers: dict[int, Any] = {}
 
     def add_curve(self, channel: int, style: int) -> Any:
@@ -64,14 +86,25 @@ class TrendPlot:
             markers = pg.ScatterPlotItem(symbol=symbol, size=10, brush=hue(style), pen=paper())
             self.plot.vb.addItem(markers, ignoreBounds=True)
             self._markers[channel] = markers
-        return self.plot.plot(pen=hue(style), connect="finite")
+        curve = self._curves[channel] = _Curve(hue(style))
+        self.plot.vb.addItem(curve)
+        return curve
 
-    def place_markers(self, elapsed: Array, values: Array) -> None:
+    def draw(self, outlines: Mapping[int, Outline]) -> None:
+        for channel, curve in self._curves.items():
+            curve.draw(outlines[channel])
+        self.marks.bad_readings = [
+            (curve.colour, outlines[channel].bad_times) for channel, curve in self._curves.items()
+        ]
+        self.marks.update()
+        self._place_markers(outlines)
+
+    def _place_markers(self, outlines: Mapping[int, Outline]) -> None:
         """A few in view, staggered, so that curves that lie together still show their own."""
         low, high = self.plot.viewRange()[0]
         for number, (channel, markers) in enumerate(self._markers.items()):
+            times, values, *_ = outlines[channel]
             shares = (np.arange(_MARKERS_ALONG) + number / len(self._markers)) / _MARKERS_ALONG
-            rows = np.searchsorted(elapsed, low + shares * (high - low))
-            rows = rows[rows < len(elapsed)]
-            rows = rows[np.isfinite(values[channel, rows])]
-            markers.setData(elapsed[rows], values[channel, rows])
+            vertices = np.searchsorted(times, low + shares * (high - low))
+            vertices = vertices[vertices < len(times)]
+            markers.setData(times[vertices], values[vertices])

@@ -13,10 +13,12 @@ from gui._marks import KEY, Marks
 from gui._theme import Themed, paper
 from gui._trend_plot import TrendPlot
 from gui._widgets import OneLine
-from rig._arrays import Array
+from rig._errors import RigError
 from rig._records import Event, Point
+from rig.playback._history import NOTHING, History
 
 _SPANS = {"Whole run": np.inf, "Last hour": 3600, "Last 10 min": 600}
+_MOST_COLUMNS = 1800  # more would show nothing new, and need more scans in memory
 _NEAR = 4  # pixels from an event's line
 
 
@@ -26,12 +28,11 @@ class Trends(Themed):
     """The time and the values under the mouse, or twice None."""
     span_changed = Signal()
 
-    def __init__(self, units: Sequence[str], key: str = KEY) -> None:
+    def __init__(self, history: History, units: Sequence[str], key: str = KEY) -> None:
         super().__init__()
-        self._units, self._key = units, key
-        self._rows = 0
-        self._elapsed = np.empty(0)
-        self._values = np.empty((len(units), 0))
+        self._history, self._units, self._key = history, units, key
+        self._drawn: object = None
+        """What the curves were last made for."""
         self._plots: list[TrendPlot] = []
         self._styles: Mapping[int, int] = {}
         self.curves: dict[int, Any] = {}
@@ -60,18 +61,14 @@ class Trends(Themed):
         column.addWidget(self.canvas, 1)
         column.addLayout(bar)
 
-    def extend(self, elapsed: Array, values: Array) -> None:
-        if not len(elapsed):
+    def refresh(self) -> None:
+        """Call when the history has grown."""
+        if not self.isVisible():
             return
-        rows = self._rows + len(elapsed)
-        if rows > len(self._elapsed):
-            spare = max(rows, 2 * len(self._elapsed)) - len(self._elapsed)
-            self._elapsed = np.pad(self._elapsed, (0, spare))
-            self._values = np.pad(self._values, ((0, 0), (0, spare)))
-        self._elapsed[self._rows : rows] = elapsed
-        self._values[:, self._rows : rows] = values.T
-        self._rows = rows
-        self._draw()
+        length = max(self._end, 10)
+        for trend in self._plots:
+            trend.plot.setLimits(xMin=-0.02 * length, xMax=1.02 * length, minXRange=5)
+        self._follow()
 
     def plot_channels(self, styles: Mapping[int, int]) -> None:
         """Plot these channels, by their place, each in the style of that number."""
@@ -94,9 +91,11 @@ class Trends(Themed):
             trend.span.sigRegionChanged.connect(self._on_drag)
             if trend is not self._plots[0]:
                 trend.plot.setXLink(self._plots[0].plot)
+            trend.plot.vb.sigResized.connect(self._draw_curves)
+        self._drawn = None
         if zoom and self._plots:
             self._plots[0].plot.setXRange(*zoom, padding=0)
-        self._draw()
+        self.refresh()
         self.pick(self.picked)
         self.move_cursor(self._cursor)
 
@@ -110,11 +109,11 @@ class Trends(Themed):
         self.plot_channels(self._styles)
 
     def mark_steady(self, spans: Sequence[tuple[float, float]]) -> None:
-        self.marks.steady = spans
+        self.marks.set_steady(spans)
         self.canvas.viewport().update()
 
     def mark_points(self, points: Sequence[Point]) -> None:
-        self.marks.points = points
+        self.marks.set_points(points)
         self.canvas.viewport().update()
 
     def mark_events(self, events: Sequence[Event]) -> None:
@@ -139,7 +138,8 @@ class Trends(Themed):
         self._follow()
 
     def point_at(self, time: float | None) -> None:
-        is_on = time is not None and self._rows > 0 and 0 <= time <= self._end
+        elapsed = self._history.elapsed
+        is_on = time is not None and len(elapsed) > 0 and 0 <= time <= self._end
         for trend in self._plots:
             trend.pointer.setVisible(is_on)
             trend.pointer.setPos(time or 0)
@@ -147,39 +147,49 @@ class Trends(Themed):
             self.caption.setText(self._key)
             self.pointed.emit(None, None)
             return
-        row = int(np.searchsorted(self._elapsed[: self._rows], time))
+        row = int(np.searchsorted(elapsed, time))
         reach = _NEAR * (self.view[1] - self.view[0]) / self.canvas.width()
         near = [event.text for event in self.marks.events if abs(event.elapsed - time) <= reach]
-        self.caption.setText("   ".join([clock_text(self._elapsed[row]), "; ".join(near)]))
-        self.pointed.emit(float(self._elapsed[row]), self._values[:, row].copy())
+        self.caption.setText("   ".join([clock_text(elapsed[row]), "; ".join(near)]))
+        try:
+            self.pointed.emit(float(elapsed[row]), self._history.row(row))
+        except RigError as error:
+            self.caption.setText(str(error))
+            self.pointed.emit(None, None)
 
     def leaveEvent(self, event: QEvent) -> None:
         self.point_at(None)
 
     def showEvent(self, event: QEvent) -> None:
-        self._draw()
+        self.refresh()
 
     @property
     def _end(self) -> float:
-        return float(self._elapsed[self._rows - 1]) if self._rows else 0.0
-
-    def _draw(self) -> None:
-        if not self.isVisible():
-            return
-        length = max(self._end, 10)
-        for trend in self._plots:
-            trend.plot.setLimits(xMin=-0.02 * length, xMax=1.02 * length, minXRange=5)
-        self._follow()
-        for channel, curve in self.curves.items():
-            curve.setData(self._elapsed[: self._rows], self._values[channel, : self._rows])
+        return float(self._history.elapsed[-1]) if len(self._history.elapsed) else 0.0
 
     def _follow(self) -> None:
-        if self._span.currentIndex() >= 0 and self._rows and self._plots:
+        if self._span.currentIndex() >= 0 and self._plots:
             span = _SPANS[self._span.currentText()]
             end = self._end if self._cursor is None or span == np.inf else self._cursor
             self._plots[0].plot.setXRange(max(0, end - span), max(end, 10), padding=0.01)
+        self._draw_curves()
+
+    def _draw_curves(self, *_: object) -> None:
+        if not self._plots or not self.isVisible():
+            return
+        box = self._plots[0].plot.vb
+        start, end = box.viewRange()[0]
+        columns = min(max(round(box.width() * self.devicePixelRatio()), 100), _MOST_COLUMNS)
+        if self._drawn == (wanted := (start, end, columns, len(self._history.elapsed))):
+            return
+        self._drawn = wanted
+        try:
+            outlines = self._history.outlines(list(self.curves), start, end, columns)
+        except RigError as error:
+            self.caption.setText(str(error))
+            outlines = [NOTHING] * len(self.curves)
         for trend in self._plots:
-            trend.place_markers(self._elapsed[: self._rows], self._values)
+            trend.draw(dict(zip(self.curves, outlines, strict=True)))
 
     def _on_zoom(self, *_: object) -> None:
         self._span.setCurrentIndex(-1)

@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from rig._arrays import Array
 from rig._errors import RigError, suggest
+
+_ROWS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,17 @@ class Trace:
     @property
     def unit_of(self) -> dict[str, str]:
         return dict(zip(self.names, self.units, strict=True))
+
+    def means(self, first: int, last: int) -> Array:
+        """Of each channel's values in these rows, both included; NaN where it has none."""
+        sums, counts = np.zeros((2, len(self.names)))
+        for start in range(first, last + 1, _ROWS_AT_ONCE):  # days of rows must not be copied
+            block = self.values[start : min(start + _ROWS_AT_ONCE, last + 1)]
+            valid = np.isfinite(block)
+            sums += np.where(valid, block, 0).sum(axis=0)
+            counts += valid.sum(axis=0)
+        means: Array = sums / np.where(counts, counts, np.nan)
+        return means
 
     def column(self, name: str) -> int:
         """A channel's place. Letter case matters only when it has to."""

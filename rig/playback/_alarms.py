@@ -1,6 +1,6 @@
 """The alarms of a run, and which of them have been acknowledged."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,13 +15,13 @@ class Alarm(NamedTuple):
     acknowledged: bool
 
 
-def alarms_in(events: Sequence[Event]) -> list[Alarm]:
+def alarms_in(events: Mapping[int, Event]) -> list[Alarm]:
     """Only the engine acknowledges a trip. Any other alarm just needs to have been seen."""
-    cleared = max((n for n, e in enumerate(events) if e.kind == "acknowledge"), default=0)
-    seen = max((int(e.data["events"] or 0) for e in events if e.kind == "seen"), default=0)
+    cleared = max((number for number, e in events.items() if e.kind == "acknowledge"), default=0)
+    seen = max((int(e.data["events"] or 0) for e in events.values() if e.kind == "seen"), default=0)
     return [
-        Alarm(event, place < (cleared if event.kind == "trip" else seen))
-        for place, event in enumerate(events)
+        Alarm(event, number <= (cleared if event.kind == "trip" else seen))
+        for number, event in events.items()
         if event.kind in _KINDS
     ]
 

@@ -10,14 +10,16 @@ from rig._errors import RigError
 from rig._records import Event, Point, Snapshot
 from rig.control._client import NoEngineError, send
 from rig.control._messages import Command
+from rig.playback._events import EventReader
 from rig.playback._layout import session_layout
+from rig.playback._live_history import LiveHistory
 from rig.session._notes import KINDS
 from rig.session._reader import Session
-from rig.session._replay import current_points, restarts_in
+from rig.session._replay import current_points
 from rig.steady._outlook import Outlook
 from rig.steady._watch import Watch
 
-_SCANS_AT_ONCE = 50_000
+_SCANS_AT_ONCE = 4096
 _POINTS_AT_ONCE = 2  # reduced again in one poll, so that the readings never wait long
 
 
@@ -33,10 +35,16 @@ class Update:
     values: Array
     points: list[Point]
     """New ones, and earlier ones that the operator has added to."""
-    events: list[Event]
+    events: dict[int, Event]
+    """By number, and without the steps of ramps."""
     outlook: Outlook | None
     """None until every scan so far has been read."""
     steady_spans: list[tuple[float, float]]
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether more scans are waiting to be read."""
+        return len(self.elapsed) == _SCANS_AT_ONCE
 
 
 class LiveRun:
@@ -44,14 +52,15 @@ class LiveRun:
         self._path = path
         self._session = Session(path)
         self.layout = session_layout(self._session)
+        self.history = LiveHistory(path)
+        """For the display's thread, which extends it with each update."""
         rig = self._session.rig_file.rig
         self._calibrator = Calibrator(rig)
         self._longest_silence = 3 * rig.scan_interval_s + 2
-        self._scans = self._points = self._events = 0
+        self._scans = self._points = 0
+        self._events = EventReader()
         self._watch = Watch(rig.steady, rig.scan_interval_s)
         self._gated = [self._calibrator.names.index(name) for name in rig.steady.channels]
-        self._ahead: list[Event] = []
-        """Events whose scans have not been read yet."""
         self._outdated: list[Point] = []
         self._last_elapsed: float | None = None
         self._last_progress = time.monotonic()
@@ -71,8 +80,10 @@ class LiveRun:
             snapshot, problem = None, f"The engine has taken no scan for {silence:.0f} s"
 
         scans = self._session.scans(self._scans, _SCANS_AT_ONCE)
-        points, events = self._session.points(self._points), self._session.events(self._events)
-        if touched := {event.data.get("point") for event in events if event.kind in KINDS}:
+        points = self._session.points(self._points)
+        self._events.catch_up(self._session)
+        events = self._events.listed
+        if touched := {e.data.get("point") for e in events.values() if e.kind in KINDS}:
             earlier = self._session.points()[: self._points]
             named = [point for point in earlier if point.span.number in touched]
             waiting = earlier if None in touched else self._outdated  # a sample names no one point
@@ -80,12 +91,11 @@ class LiveRun:
         again, self._outdated = self._outdated[-_POINTS_AT_ONCE:], self._outdated[:-_POINTS_AT_ONCE]
         changed = current_points(self._session, again + points) if again or points else []
         values, _ = self._calibrator.apply(scans.signals, scans.statuses)
-        restarts = restarts_in(self._ahead + events, self._scans, len(values))
+        restarts = self._events.take_restarts(self._scans, len(values))
         self._watch.feed(scans.elapsed, values[:, self._gated], restarts)
         self._scans += len(scans.elapsed)
-        self._ahead = [event for event in self._ahead + events if event.scan >= self._scans]
         self._points += len(points)
-        self._events += len(events)
+        self._events.listed = {}  # only now, so that a poll that fails loses none
         outlook = self._watch.outlook() if snapshot and len(values) < _SCANS_AT_ONCE else None
         spans = list(self._watch.spans)
         return Update(
@@ -97,3 +107,4 @@ class LiveRun:
 
     def close(self) -> None:
         self._session.close()
+        self.history.close()

@@ -2,10 +2,11 @@
 
 import json
 import sqlite3
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +15,27 @@ from rig._errors import RigError
 from rig._records import Event, Point
 from rig.definition._reader import RigFile, parse_rig
 from rig.session._schema import APPLICATION_ID, FORMAT, SIGNAL_TYPE, Scans
+
+_ROWS_AT_ONCE = 2048
+_SCANS = (
+    "SELECT elapsed, utc, signals, statuses FROM scans WHERE number >= ? ORDER BY number LIMIT ?"
+)
+_EVENTS = "SELECT number, scan, elapsed, kind, text, data FROM events"
+
+
+class EventRow(NamedTuple):
+    """An event with its number, and much cheaper to make."""
+
+    number: int
+    scan: int
+    elapsed: float
+    kind: str
+    text: str
+    data: dict[str, Any]
+
+    def event(self) -> Event:
+        _, scan, elapsed, kind, text, data = self
+        return Event(scan=scan, elapsed=elapsed, kind=kind, text=text, data=data)
 
 
 def is_session(path: Path) -> bool:
@@ -71,12 +93,13 @@ class Session:
         return count
 
     def scans(self, first: int = 0, count: int = -1) -> Scans:
-        rows = self._rows(
-            "SELECT elapsed, utc, signals, statuses FROM scans"
-            " WHERE number >= ? ORDER BY number LIMIT ?",
-            first,
-            count,
-        )
+        return self._unpacked(self._rows(_SCANS, first, count))
+
+    def scan_blocks(self, count: int) -> Iterator[Scans]:
+        """The first `count` scans, a few at a time."""
+        return map(self._unpacked, self._blocks(_SCANS, 0, count))
+
+    def _unpacked(self, rows: list[Any]) -> Scans:
         elapsed, utc, signals, statuses = zip(*rows, strict=True) if rows else ((),) * 4
         shape = len(rows), len(self.signals)
         try:
@@ -109,22 +132,32 @@ class Session:
         return scans._replace(signals=signals, statuses=statuses)
 
     def events(self, skip: int = 0) -> list[Event]:
-        rows = self._rows(
-            "SELECT scan, elapsed, kind, text, data FROM events WHERE number > ? ORDER BY number",
-            skip,
-        )
-        return [
-            Event(scan=scan, elapsed=elapsed, kind=kind, text=text, data=json.loads(data))
-            for scan, elapsed, kind, text, data in rows
-        ]
+        return [row.event() for row in self.event_rows(skip)]
+
+    def event_rows(self, skip: int = 0) -> Iterator[EventRow]:
+        return self._event_rows("number > ?", skip)
+
+    def events_but_setpoints(self) -> list[Event]:
+        """Set-points are nearly all of a long run's events, and few readers need them."""
+        return [row.event() for row in self._event_rows("kind != ?", "setpoint")]
+
+    def _event_rows(self, condition: str, value: object) -> Iterator[EventRow]:
+        for block in self._blocks(f"{_EVENTS} WHERE {condition} ORDER BY number", value):
+            for number, scan, elapsed, kind, text, data in block:
+                yield EventRow(number, scan, elapsed, kind, text, json.loads(data))
 
     def points(self, skip: int = 0) -> list[Point]:
         rows = self._rows("SELECT record FROM points WHERE number > ? ORDER BY number", skip)
         return [Point.model_validate_json(record) for (record,) in rows]
 
     def _rows(self, query: str, *values: object) -> list[Any]:
+        return [row for block in self._blocks(query, *values) for row in block]
+
+    def _blocks(self, query: str, *values: object) -> Iterator[list[Any]]:
         try:
-            return self._database.execute(query, values).fetchall()
+            cursor = self._database.execute(query, values)
+            while block := cursor.fetchmany(_ROWS_AT_ONCE):
+                yield block
         except sqlite3.Error as error:
             raise RigError(f"{self.path}: cannot read: {error}") from error
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from rig._arrays import Statuses
 from rig._calibrator import Calibrator
 from rig._errors import RigError
@@ -13,24 +15,29 @@ from rig._trace import Trace
 from rig.definition._calibrations import simulated_record
 from rig.definition._reader import RigFile
 from rig.session._notes import Sample, entries_in, patterns_in, samples_in
-from rig.session._reader import Session
+from rig.session._reader import EventRow, Session
 from rig.session._review import REJECTED, review_of
 
 
 def session_trace(session: Session) -> tuple[Trace, Statuses]:
     calibrator = Calibrator(session.rig_file.rig)
-    scans = session.scans()
-    values, statuses = calibrator.apply(scans.signals, scans.statuses)
-    return Trace(calibrator.names, calibrator.units, scans.elapsed, values), statuses
+    count = session.scan_count()
+    elapsed, values = np.empty(count), np.empty((count, len(calibrator.names)))
+    statuses, done = np.empty(values.shape, np.uint8), 0
+    for scans in session.scan_blocks(count):
+        rows = slice(done, done := done + len(scans.elapsed))
+        elapsed[rows] = scans.elapsed
+        values[rows], statuses[rows] = calibrator.apply(scans.signals, scans.statuses)
+    return Trace(calibrator.names, calibrator.units, elapsed[:done], values[:done]), statuses[:done]
+
+
+def restarts_window(event: Event | EventRow) -> bool:
+    return event.kind == "hold" or (event.kind == "setpoint" and bool(event.data["changed"]))
 
 
 def restarts_in(events: Iterable[Event], first: int, count: int) -> set[int]:
     """The rows, among `count` scans from `first`, at which the steady window starts afresh."""
-    changes = (
-        event.scan - first
-        for event in events
-        if event.kind == "hold" or (event.kind == "setpoint" and event.data["changed"])
-    )
+    changes = (event.scan - first for event in events if restarts_window(event))
     return {row for row in changes if 0 <= row < count}
 
 
@@ -86,7 +93,7 @@ def _amended(
     session: Session, points: list[Point], rig_file: RigFile, pipelines: dict[int | None, Pipeline]
 ) -> Iterator[Point]:
     """`pipelines` is by sample. A point that has none there, and no note, stays as logged."""
-    events = session.events()
+    events = session.events_but_setpoints()
     patterns, entries = patterns_in(events), entries_in(events)
     rejected = review_of(events).rejected
     as_filed = cache(lambda: Pipeline(rig_file))

@@ -1,7 +1,8 @@
 """Judging each scan from the window of scans behind it."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from rig._arrays import Array, Mask
 from rig._records import Steadiness
 from rig.steady._criteria import Criteria
 
-_CHUNK = 1024  # rows per running sum, so that a long log costs no precision
+CHUNK = 1024  # rows per running sum, so that a long log costs no precision
 SLACK = 1e-6  # s; keeps rounding from deciding whether a scan is inside the window
 _FEWEST_SAMPLES = 3
 
@@ -31,6 +32,13 @@ class Verdicts:
     @property
     def steady(self) -> Mask:
         return self.quiet_for >= self.criteria.hold_s - SLACK
+
+    @property
+    def arrays(self) -> list[np.ndarray]:
+        return [getattr(self, field.name) for field in fields(self)[1:]]
+
+    def only(self, rows: slice | Mask) -> "Verdicts":
+        return Verdicts(self.criteria, *(array[rows] for array in self.arrays))
 
     def describe(self, row: int, units: Mapping[str, str]) -> Steadiness:
         moving = {}
@@ -63,6 +71,14 @@ def _rounded(size: float) -> float:
     return float(f"{size:.3g}")
 
 
+class Carry(NamedTuple):
+    """What a detector takes from one batch to the next, besides its latest `rows` scans."""
+
+    rows: int
+    unbroken_since: float
+    quiet_since: float
+
+
 class Detector:
     """Takes scans in order, in batches of any size, and gives the same verdicts either way."""
 
@@ -78,13 +94,22 @@ class Detector:
         self._unbroken_since = -np.inf
         self._quiet_since = np.nan
 
+    @property
+    def carry(self) -> Carry:
+        return Carry(len(self._times), self._unbroken_since, self._quiet_since)
+
+    def resume(self, carry: Carry, times: Array, values: Array) -> None:
+        """Go on from where another stood, given the scans that it was holding."""
+        self._times, self._values = times, values
+        _, self._unbroken_since, self._quiet_since = carry
+
     def feed(self, times: Array, values: Array, restarts: Collection[int] = ()) -> Verdicts:
         """Judge new scans. The window fills afresh from each row listed in `restarts`."""
         breaks = np.zeros(len(times), bool)
         breaks[list(restarts)] = True
         chunks = [
-            self._judge(*(array[first : first + _CHUNK] for array in (times, values, breaks)))
-            for first in range(0, len(times), _CHUNK)
+            self._judge(*(array[first : first + CHUNK] for array in (times, values, breaks)))
+            for first in range(0, len(times), CHUNK)
         ]
         arrays = chunks[0] if len(chunks) == 1 else map(np.concatenate, zip(*chunks, strict=True))
         return Verdicts(self._criteria, *arrays)

@@ -6,12 +6,12 @@ import numpy as np
 
 from rig._trace import Trace
 from rig.steady._criteria import Criteria
-from rig.steady._detector import Detector, Verdicts
+from rig.steady._detector import Verdicts
+from rig.steady._judgement import Judgement
 
 
-def judge(trace: Trace, criteria: Criteria, restarts: Collection[int] = ()) -> Verdicts:
-    gated = trace.values[:, [trace.column(name) for name in criteria.channels]]
-    return Detector(criteria, _interval(trace)).feed(trace.elapsed, gated, restarts)
+def judge(trace: Trace, criteria: Criteria, restarts: Collection[int] = ()) -> Judgement:
+    return Judgement(trace, criteria, _interval(trace), restarts)
 
 
 def why_never_steady(trace: Trace, criteria: Criteria) -> str | None:
@@ -29,7 +29,7 @@ def _interval(trace: Trace) -> float:
     return float(np.median(steps[steps > 0])) if steps.any() else 0.0
 
 
-def steady_intervals(verdicts: Verdicts) -> list[tuple[int, int]]:
+def steady_intervals(verdicts: Verdicts | Judgement) -> list[tuple[int, int]]:
     """The first and last row of each run of steady rows."""
     edges = np.flatnonzero(np.diff(verdicts.steady, prepend=False, append=False))
     return [(int(first), int(stop) - 1) for first, stop in edges.reshape(-1, 2)]

@@ -1,7 +1,6 @@
 """Following steady state as scans arrive, for a display."""
 
 from collections.abc import Collection
-from dataclasses import fields
 
 import numpy as np
 
@@ -10,8 +9,6 @@ from rig.steady._criteria import Criteria
 from rig.steady._detector import Detector, Verdicts
 from rig.steady._intervals import steady_intervals
 from rig.steady._outlook import Outlook, outlook
-
-_ARRAYS = [field.name for field in fields(Verdicts)][1:]
 
 
 class Watch:
@@ -35,8 +32,8 @@ class Watch:
         parts = [new] if self._recent is None else [self._recent, new]
         times = np.concatenate([self._times, times])
         keep = times >= times[-1] - self._criteria.window_s
-        arrays = (np.concatenate([getattr(p, name) for p in parts])[keep] for name in _ARRAYS)
-        self._times, self._recent = times[keep], Verdicts(self._criteria, *arrays)
+        arrays = map(np.concatenate, zip(*(part.arrays for part in parts), strict=True))
+        self._times, self._recent = times[keep], Verdicts(self._criteria, *arrays).only(keep)
 
     def outlook(self) -> Outlook | None:
         return outlook(self._recent, self._times, len(self._times) - 1) if self._recent else None

@@ -17,7 +17,6 @@ from gui._section_table import SectionTable
 from gui._settings import Settings
 from gui._theme import is_dark, paper
 from gui._trend_plot import marker_of
-from gui._trends import Trends
 from gui._window import Window
 from rig._records import Section
 from rig.definition._reader import load_rig
@@ -241,23 +240,11 @@ def test_no_two_curves_of_a_plot_look_alike(replay):
     units = replay.trends._units
     styles = [style for place, style in replay.readings.styles.items() if units[place] == "degC"]
     looks = {
-        (curve.opts["pen"], marker_of(replay.readings.styles[place]))
+        (curve.colour, marker_of(replay.readings.styles[place]))
         for place, curve in replay.trends.curves.items()
         if units[place] == "degC"
     }
     assert len(looks) == len(styles) == 15
-
-
-def test_a_spike_of_one_scan_shows_in_three_days(qtbot):
-    qtbot.addWidget(trends := Trends(["degC"]))
-    trends.show()
-    trends.plot_channels({0: 0})
-    values = np.zeros((72 * 3600, 1))
-    values[123_457] = 9
-    trends.extend(np.arange(len(values), dtype=float), values)
-    trends.grab()
-    drawn = trends.curves[0].getData()[1]
-    assert drawn.max() == 9 and len(drawn) < len(values) / 10
 
 
 def test_a_row_grows_until_all_its_flags_show(qtbot):

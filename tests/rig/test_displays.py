@@ -11,7 +11,6 @@ from rig.playback._checklist import checklist_of
 from rig.playback._schematic import schematic_of
 from rig.steady._criteria import criteria_for
 from rig.steady._intervals import judge, steady_intervals
-from rig.steady._outlook import outlook
 from rig.steady._spans import why_not_steady
 from rig.steady._watch import Watch
 
@@ -26,14 +25,14 @@ def judged(values):
 @pytest.mark.parametrize("now", [400, 1000, 1800])
 def test_the_time_left_is_right_for_a_first_order_lag(now):
     verdicts = judged(10 * np.exp(-TIMES / 400))
-    ahead = outlook(verdicts, TIMES, now)
+    ahead = verdicts.outlook(now)
     assert not ahead.unsettled and ahead.margins[0].used > 1
     assert now + ahead.seconds == pytest.approx(steady_intervals(verdicts)[0][0], abs=2)
 
 
 def test_a_ramp_or_a_bad_reading_promises_no_time():
-    assert outlook(judged(TIMES / 100), TIMES, 1000).unsettled == ["T"]
-    broken = outlook(judged(np.where(TIMES == 990, np.nan, 1)), TIMES, 1000)
+    assert judged(TIMES / 100).outlook(1000).unsettled == ["T"]
+    broken = judged(np.where(TIMES == 990, np.nan, 1)).outlook(1000)
     assert broken.unsettled == ["T"] and broken.margins[0].drift is None
 
 
@@ -48,7 +47,7 @@ def test_a_live_watch_agrees_with_a_replay():
     watch, verdicts = Watch(CRITERIA, 1), judged(values)
     for rows in np.array_split(np.arange(len(TIMES)), 40):
         watch.feed(TIMES[rows], values[rows, None], ())
-        assert watch.outlook().seconds == pytest.approx(outlook(verdicts, TIMES, rows[-1]).seconds)
+        assert watch.outlook().seconds == pytest.approx(verdicts.outlook(rows[-1]).seconds)
     assert watch.spans == steady_intervals(verdicts) and len(watch.spans) == 2
 
 
@@ -69,5 +68,6 @@ def test_the_checklist_has_the_steps_that_the_rig_has():
 def test_seeing_alarms_clears_neither_a_trip_nor_a_later_alarm():
     kinds = ["gap", "trip", "gap", "seen", "acknowledge", "trip"]
     events = [Event(scan=0, elapsed=0, kind=kind, text="", data={"events": 2}) for kind in kinds]
-    assert [alarm.acknowledged for alarm in alarms_in(events[:4])] == [True, False, False]
+    events, first_four = dict(enumerate(events, 1)), dict(enumerate(events[:4], 1))
+    assert [alarm.acknowledged for alarm in alarms_in(first_four)] == [True, False, False]
     assert [alarm.acknowledged for alarm in alarms_in(events)] == [True, True, False, False]

@@ -80,6 +80,27 @@ def test_batches_of_any_size_agree_with_a_direct_fit(seed, size, origin):
         assert judged.scatter[-1] == pytest.approx(values[inside].std(axis=0, ddof=1), abs=1e-7)
 
 
+@pytest.mark.parametrize("window", [20, 1500])
+def test_statistics_computed_again_are_the_detectors_to_the_last_digit(window):
+    values = np.column_stack([noise(1), noise(2)])
+    values[[500, 1020, 2040], [0, 1, 0]] = np.nan, 1e15, np.nan
+    criteria, restarts = criteria_for("ba", [0.05], [0.06], window, 5), [7, 1024, 2900]
+    whole = Detector(criteria, 1).feed(TIME, values[:, ::-1], restarts)
+    judged = judge(Trace(["a", "b"], ["K", "K"], TIME, values), criteria, restarts)
+    assert np.array_equal(judged.steady, whole.steady)
+    for first, last in ((0, 0), (1023, 1024), (1030, 2500), (2048, 2048), (2999, 2999)):
+        for again, direct in zip(judged.verdicts(first, last).arrays, whole.arrays, strict=True):
+            assert np.array_equal(again, direct[first : last + 1], equal_nan=True)
+
+
+def test_the_means_of_a_long_interval_leave_bad_readings_out():
+    values = np.random.default_rng(0).normal(5, 1, (10_000, 3))
+    values[::7, 1] = values[:, 2] = np.nan
+    means = Trace(list("abc"), [""] * 3, np.arange(10_000.0), values).means(3, 9000)
+    assert means[:2] == pytest.approx(np.nanmean(values[3:9001, :2], axis=0), rel=1e-12)
+    assert np.isnan(means[2])
+
+
 def test_a_plateau_gives_one_point_however_often_it_is_disturbed():
     plateaus = Plateaus(CRITERIA)
     history = [

@@ -1,0 +1,127 @@
+"""Ten days of 64 channels against one: at most 12 times the time, and under 1 GB.
+
+Run it from the checkout: python -m tests.benchmarks.long_runs [FOLDER [JOB...]]
+
+Each job has a process of its own. The time is CPU time, the least of three runs, and leaves out
+the imports, which would flatter the ratio. The memory is the peak of the whole process.
+A FOLDER keeps the sessions, 0.7 GB, for the next time.
+"""
+
+import contextlib
+import io
+import multiprocessing
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from unittest import mock
+
+from rig.playback._open import read_trace
+from rig.steady._criteria import criteria_for
+from tests.benchmarks._long_runs import long_session
+from tests.benchmarks._memory import peak_mb
+from tests.benchmarks._qt import application
+
+RUNS = 3
+MOST_RATIO, MOST_MB = 12, 1000
+
+
+def command(*arguments):
+    from rig.cli._app import main
+
+    def run():
+        sys.argv = ["phaserig", *map(str, arguments)]
+        out, err = io.StringIO(), io.StringIO()
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            try:
+                main()
+            except SystemExit as ending:
+                assert not ending.code, err.getvalue()
+        assert len(out.getvalue().splitlines()) > 1
+
+    return run
+
+
+def painted(page):
+    page.resize(1360, 720)
+    page.show()
+    page.transport.slider.setValue(page.transport.slider.maximum())
+    page.grab()
+
+
+def replay_window(session):
+    from gui._replay_pages import SessionPage
+    from rig.playback._recordings import SessionRecording
+
+    application()
+    return lambda: painted(SessionPage(SessionRecording(session)))
+
+
+def log_window(session):
+    """From the trace that a log's reader gives, with all 64 channels judged."""
+    from gui._replay_pages import LogPage
+    from rig.playback import _recordings
+
+    trace, _ = read_trace(session)
+
+    application()
+
+    def run():
+        with mock.patch.object(_recordings, "read_log", return_value=(trace, [])):
+            page = LogPage(recording := _recordings.LogRecording(session))
+        assert recording.find_steady(criteria_for(trace.names, [20], [20], 240, 120))
+        painted(page)
+
+    return run
+
+
+def replay_command(session):
+    return command("replay", session)
+
+
+def steady_command(session, limit=0.1):
+    channels = "--channel", "T_section_in", "--channel", "T_water_in_5"
+    return command("steady", session, *channels, "--drift", limit, "--scatter", limit)
+
+
+def steady_throughout(session):
+    """With limits so wide that the whole session is one interval to average."""
+    return steady_command(session, limit=1000)
+
+
+JOBS = {
+    job.__name__: (job, long_session)
+    for job in (replay_window, replay_command, steady_command, steady_throughout, log_window)
+}
+"""Each job takes a file and returns what is to be timed. With it goes what makes that file."""
+
+
+def measure(job, path):
+    if job in (replay_window, replay_command):
+        import CoolProp  # noqa: F401
+    run = job(path)
+    start = time.process_time()
+    run()
+    return time.process_time() - start, peak_mb()
+
+
+def afresh(job, path):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(measure, job, path).result()
+
+
+def report(folder, names):
+    for name in names:
+        job, make = JOBS[name]
+        paths = [make(folder, days) for days in (1, 10)]
+        short, long = zip(*([afresh(job, p) for p in paths] for _ in range(RUNS)), strict=True)
+        (one, _), (ten, _), peak = min(short), min(long), max(mb for _, mb in long)
+        verdict = "holds" if ten / one <= MOST_RATIO and peak < MOST_MB else "MISSED"
+        figures = f"1 day {one:.2f} s, 10 days {ten:.2f} s: {ten / one:.1f} x, {peak:.0f} MB"
+        print(f"{name:18} {figures}, {verdict}", flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        report(Path(sys.argv[1] if sys.argv[1:] else scratch), sys.argv[2:] or JOBS)
