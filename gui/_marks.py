@@ -65,7 +65,7 @@ class _Ruler:
         return self._scale * times + self._offset
 
     def fill(self, spans: Array, colour: str, alpha: int, top: int, height: int) -> None:
-        """Each span is at least a pixel wide."""
+        """Each span is at least a pixel wide, and a single time makes one too."""
         left, width = self.view.left(), self.view.width()
         if not len(spans) or width < 1:
             return
@@ -75,13 +75,25 @@ class _Ruler:
         tint.setAlpha(alpha)
         row = np.where(np.cumsum(opened - closed)[:width], tint.rgba(), 0).astype(np.uint32)
         image = QImage(row.data, width, 1, QImage.Format.Format_ARGB32)
+        image.convertTo(QImage.Format.Format_ARGB32_Premultiplied)  # which Qt blends fastest
         self._painter.drawImage(QRectF(left, top, width, height), image)
 
     def ticks(self, times: Array, colour: str, top: int, height: int) -> None:
-        self.fill(np.column_stack([times, times]), colour, 255, top, height)
+        self.fill(times[:, None], colour, 255, top, height)
 
 
-class MarksItem(pg.GraphicsObject):  # type: ignore[misc]
+class Layer(pg.GraphicsObject):  # type: ignore[misc]
+    """Covers the view, whatever it draws, which spares measuring it for every paint."""
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self.viewRect() or QRectF())
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+
+class MarksItem(Layer):
     """One item for them all, since hundreds of items would slow every redraw."""
 
     def __init__(self, marks: Marks) -> None:
@@ -91,13 +103,6 @@ class MarksItem(pg.GraphicsObject):  # type: ignore[misc]
         self.bad_readings: list[tuple[str, Array]] = []
         """The colour of each curve, and the times of its bad readings."""
         self.setZValue(-10)
-
-    def boundingRect(self) -> QRectF:
-        return QRectF(self.viewRect() or QRectF())
-
-    def viewTransformChanged(self) -> None:
-        super().viewTransformChanged()
-        self.prepareGeometryChange()
 
     def paint(self, painter: QPainter, *_: object) -> None:
         marks, ruler = self._marks, _Ruler(painter, self.boundingRect())

@@ -1,16 +1,16 @@
 """The trends of one unit."""
 
 import html
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from gui._format import clock_text, unit_text
-from gui._marks import Marks, MarksItem
+from gui._marks import Layer, Marks, MarksItem
 from gui._theme import HUES, MARKERS, dress_axes, hue, ink, paper
 from rig._units import UNITS
 from rig.playback._history import Outline
@@ -33,23 +33,28 @@ class _ClockAxis(pg.AxisItem):  # type: ignore[misc]
         return [clock_text(value) for value in values]
 
 
-class _Curve(pg.PlotCurveItem):  # type: ignore[misc]
-    """With a dot for a reading between bad ones, which as a line would have no length."""
+class _Curves(Layer):
+    def __init__(self) -> None:
+        super().__init__()
+        self._strokes: list[tuple[str, QPainterPath, QPolygonF]] = []
 
-    def __init__(self, colour: str) -> None:
-        super().__init__(pen=colour)
-        self.colour, self._dot = colour, pg.mkPen(colour, width=2)
-        self._lone = QPolygonF()
+    def draw(self, outlines: Iterable[tuple[str, Outline]]) -> None:
+        self._strokes = []
+        for colour, outline in outlines:
+            times, values, lone = outline.times, outline.values, outline.lone
+            line = pg.arrayToQPath(times, values, outline.joined, finiteCheck=False)
+            # A reading between bad ones would be a line of no length.
+            dots = QPolygonF(list(map(QPointF, times[lone].tolist(), values[lone].tolist())))
+            self._strokes.append((colour, line, dots))
+        self.update()
 
-    def draw(self, outline: Outline) -> None:
-        times, values, lone = outline.times, outline.values, outline.lone
-        self._lone = QPolygonF(list(map(QPointF, times[lone].tolist(), values[lone].tolist())))
-        self.setData(times, values, connect=outline.joined, skipFiniteCheck=True)
-
-    def paint(self, painter: QPainter, *options: object) -> None:
-        super().paint(painter, *options)
-        painter.setPen(self._dot)
-        painter.drawPoints(self._lone)
+    def paint(self, painter: QPainter, *_: object) -> None:
+        for colour, line, dots in self._strokes:
+            painter.setPen(pg.mkPen(colour))
+            painter.drawPath(line)
+            if not dots.isEmpty():
+                painter.setPen(pg.mkPen(colour, width=2))
+                painter.drawPoints(dots)
 
 
 class TrendPlot:
@@ -68,36 +73,37 @@ class TrendPlot:
         plot.showGrid(x=True, y=True, alpha=0.2)
         plot.hideButtons()
         plot.setMouseEnabled(x=True, y=False)
-        plot.setAutoVisible(y=True)
-        plot.enableAutoRange(x=False)
+        plot.disableAutoRange()  # which would paint everything twice
+        plot.getAxis("left").setStyle(maxTickLevel=1)
+        self._curves = _Curves()
         self.marks = MarksItem(marks)
         self.marks.is_numbered = place == 0
         self.cursor = pg.InfiniteLine(pen=pg.mkPen(ink(), width=2))
         self.pointer = pg.InfiniteLine(pen=pg.mkPen(ink()))
         self.span = pg.LinearRegionItem(brush=(230, 159, 0, 60), pen=pg.mkPen(hue(4), width=3))
-        for item in (self.marks, self.cursor, self.pointer, self.span):
+        for item in (self.marks, self._curves, self.cursor, self.pointer, self.span):
             plot.vb.addItem(item, ignoreBounds=True)
         self.pointer.hide()
-        self._curves: dict[int, _Curve] = {}
+        self.colours: dict[int, str] = {}
         self._markers: dict[int, Any] = {}
 
-    def add_curve(self, channel: int, style: int) -> Any:
+    def add_curve(self, channel: int, style: int) -> None:
         if symbol := marker_of(style):
             markers = pg.ScatterPlotItem(symbol=symbol, size=10, brush=hue(style), pen=paper())
             self.plot.vb.addItem(markers, ignoreBounds=True)
             self._markers[channel] = markers
-        curve = self._curves[channel] = _Curve(hue(style))
-        self.plot.vb.addItem(curve)
-        return curve
+        self.colours[channel] = hue(style)
 
     def draw(self, outlines: Mapping[int, Outline]) -> None:
-        for channel, curve in self._curves.items():
-            curve.draw(outlines[channel])
-        self.marks.bad_readings = [
-            (curve.colour, outlines[channel].bad_times) for channel, curve in self._curves.items()
-        ]
-        self.marks.update()
+        own = [(colour, outlines[channel]) for channel, colour in self.colours.items()]
+        self._curves.draw(own)
+        self.marks.bad_readings = [(colour, outline.bad_times) for colour, outline in own]
         self._place_markers(outlines)
+        start, end = self.plot.viewRange()[0]
+        times, values = (np.concatenate([outline[n] for _, outline in own]) for n in (0, 1))
+        in_view = values[(times >= start) & (times <= end)]
+        if len(shown := in_view if len(in_view) else values):
+            self.plot.setYRange(shown.min(), shown.max())
 
     def _place_markers(self, outlines: Mapping[int, Outline]) -> None:
         """A few in view, staggered, so that curves that lie together still show their own."""

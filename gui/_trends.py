@@ -15,7 +15,7 @@ from gui._trend_plot import TrendPlot
 from gui._widgets import OneLine
 from rig._errors import RigError
 from rig._records import Event, Point
-from rig.playback._history import NOTHING, History
+from rig.playback._history import NOTHING, History, Outline
 
 _SPANS = {"Whole run": np.inf, "Last hour": 3600, "Last 10 min": 600}
 _MOST_COLUMNS = 1800  # more would show nothing new, and need more scans in memory
@@ -35,7 +35,7 @@ class Trends(Themed):
         """What the curves were last made for."""
         self._plots: list[TrendPlot] = []
         self._styles: Mapping[int, int] = {}
-        self.curves: dict[int, Any] = {}
+        self.outlines: dict[int, Outline] = {}
         self.marks = Marks()
         self.picked: tuple[float, float] | None = None
         self._cursor: float | None = None
@@ -82,10 +82,8 @@ class Trends(Themed):
             for place, unit in enumerate(units)
         ]
         self._styles = styles
-        self.curves = {
-            channel: self._plots[units.index(self._units[channel])].add_curve(channel, style)
-            for channel, style in styles.items()
-        }
+        for channel, style in styles.items():
+            self._plots[units.index(self._units[channel])].add_curve(channel, style)
         for trend in self._plots:
             trend.plot.vb.sigRangeChangedManually.connect(self._on_zoom)
             trend.span.sigRegionChanged.connect(self._on_drag)
@@ -184,12 +182,14 @@ class Trends(Themed):
             return
         self._drawn = wanted
         try:
-            outlines = self._history.outlines(list(self.curves), start, end, columns)
+            outlines = self._history.outlines(list(self._styles), start, end, columns)
         except RigError as error:
             self.caption.setText(str(error))
-            outlines = [NOTHING] * len(self.curves)
+            outlines = [NOTHING] * len(self._styles)
+        self.outlines = dict(zip(self._styles, outlines, strict=True))
         for trend in self._plots:
-            trend.draw(dict(zip(self.curves, outlines, strict=True)))
+            trend.draw(self.outlines)
+        self.canvas.scene().prepareForPaint()  # left to the paint, it would ask for another
 
     def _on_zoom(self, *_: object) -> None:
         self._span.setCurrentIndex(-1)

@@ -240,8 +240,8 @@ def test_no_two_curves_of_a_plot_look_alike(replay):
     units = replay.trends._units
     styles = [style for place, style in replay.readings.styles.items() if units[place] == "degC"]
     looks = {
-        (curve.colour, marker_of(replay.readings.styles[place]))
-        for place, curve in replay.trends.curves.items()
+        (colour, marker_of(replay.readings.styles[place]))
+        for place, colour in replay.trends._plots[0].colours.items()
         if units[place] == "degC"
     }
     assert len(looks) == len(styles) == 15

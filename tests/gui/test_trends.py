@@ -33,7 +33,7 @@ def test_one_scan_in_three_days_is_painted_even_beside_bad_readings(trends):
     assert is_inked(trends, SPIKE, 9) and is_inked(trends, SPIKE, 4)
     assert is_inked(trends, DIP, -4) and is_inked(trends, SURVIVOR, 5)
     assert not is_inked(trends, SPIKE + 5000, 9)
-    assert len(trends.curves[0].getData()[0]) < 1500
+    assert len(trends.outlines[0].times) < 1500
 
 
 def test_bad_readings_leave_a_gap_and_a_tick(trends):
@@ -49,7 +49,7 @@ def test_the_wheel_zooms_down_to_single_scans_and_the_read_out_is_exact(trends):
         state = Qt.NoButton, Qt.NoModifier, Qt.NoScrollPhase, False
         wheel = QWheelEvent(at, trends.canvas.mapToGlobal(at), *turn, *state)
         QApplication.sendEvent(trends.canvas.viewport(), wheel)
-    times, values = trends.curves[0].getData()
+    times, values, *_ = trends.outlines[0]
     assert set(np.diff(times[::2])) == {1}
     assert set(times[values == 9]) == {SPIKE}
     pointed = []

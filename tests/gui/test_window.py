@@ -40,7 +40,7 @@ def test_a_run_from_start_to_stop(window, qtbot, until, page_of, tmp_path):
         logged = [f"{s.values['alpha [W/m2K]']:.0f}" for s in opened.points()[0].sections]
     assert column(page.results.at_point, 6) == logged
     assert page.results.now.rowCount() == 5
-    assert all(curve.getData()[0][-1] > 1000 for curve in page.trends.curves.values())
+    assert all(drawn.times[-1] > 1000 for drawn in page.trends.outlines.values())
 
     enter(qtbot, page.setpoints.fields["water"], "46,5")
     until(lambda: page.setpoints.held["water"].text() == "46.5 °C")
