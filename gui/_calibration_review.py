@@ -3,15 +3,14 @@
 import html
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QSplitter, QTableWidgetItem
 
 from gui._format import NO_VALUE
+from gui._theme import dress_axes, faint, hue, ink, paper
 from gui._widgets import Grid
 from rig.procedures._procedure import Proposal
 from rig.procedures._review import Review
-
-_AFTER, _BEFORE, _EXCLUDED = "#0072b2", "#d55e00", "#777777"
 
 
 class CalibrationReview(QSplitter):
@@ -36,15 +35,11 @@ class CalibrationReview(QSplitter):
         self.points.itemChanged.connect(self._on_point)
         self.proposals.itemChanged.connect(self._on_proposal)
         self.proposals.currentCellChanged.connect(self._draw)
-        plots = pg.GraphicsLayoutWidget()
-        plots.setBackground("w")
+        self._canvas = plots = pg.GraphicsLayoutWidget()
         self.residuals, self.change = plots.addPlot(), plots.addPlot()
         for plot in (self.residuals, self.change):
             plot.showGrid(x=True, y=True, alpha=0.15)
             plot.setMenuEnabled(False)
-            for side in ("left", "bottom"):
-                plot.getAxis(side).setTextPen("k")
-                plot.getAxis(side).enableAutoSIPrefix(False)
         tables = QSplitter()
         tables.addWidget(self.points)
         tables.addWidget(self.proposals)
@@ -52,6 +47,12 @@ class CalibrationReview(QSplitter):
         self.addWidget(tables)
         self.addWidget(plots)
         self.setSizes([270, 290])
+        self._draw(-1)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self.count():
+            self._draw(self.proposals.currentRow())
+        super().changeEvent(event)
 
     def start_afresh(self) -> None:
         self.excluded, self.rejected = set(), set()
@@ -97,7 +98,9 @@ class CalibrationReview(QSplitter):
             self.rejected.add(name)
 
     def _draw(self, row: int, *_: int) -> None:
+        self._canvas.setBackground(paper())
         for plot in (self.residuals, self.change):
+            dress_axes(plot)
             plot.clear()
             plot.setTitle("")
         if 0 <= row < len(self.review.proposals):
@@ -105,28 +108,28 @@ class CalibrationReview(QSplitter):
 
     def _draw_proposal(self, proposal: Proposal) -> None:
         name, points, band = html.escape(proposal.name), proposal.points, proposal.band
-        self.residuals.setTitle(f"{name}: error after, in the 95 % band", color="k")
+        self.residuals.setTitle(f"{name}: error after, in the 95 % band", color=ink())
         self.change.setTitle(
-            "Error before; the line is the old calibration less the new", color="k"
+            "Error before; the line is the old calibration less the new", color=ink()
         )
         for plot in (self.residuals, self.change):
-            plot.setLabel("bottom", proposal.axis, color="k")
-            plot.setLabel("left", f"Error [{proposal.unit}]", color="k")
+            plot.setLabel("bottom", proposal.axis, color=ink())
+            plot.setLabel("left", f"Error [{proposal.unit}]", color=ink())
             plot.enableAutoRange()
         if band:
-            edges = [self.residuals.plot(band.at, s * band.half_width, pen=_AFTER) for s in (1, -1)]
-            self.residuals.addItem(pg.FillBetweenItem(*edges, brush=(0, 114, 178, 35)))
-            self.change.plot(band.at, -band.change, pen=pg.mkPen("k", width=2))
+            edges = [self.residuals.plot(band.at, s * band.half_width, pen=hue(0)) for s in (1, -1)]
+            self.residuals.addItem(pg.FillBetweenItem(*edges, brush=f"{hue(0)}23"))
+            self.change.plot(band.at, -band.change, pen=pg.mkPen(ink(), width=2))
         if not points:
             return
         for plot, errors, colour in (
-            (self.residuals, points.after, _AFTER),
-            (self.change, points.before, _BEFORE),
+            (self.residuals, points.after, hue(0)),
+            (self.change, points.before, hue(1)),
         ):
             for number, at, error, used in zip(
                 points.number, points.at, errors, points.used, strict=True
             ):
-                symbol, brush = ("o", colour) if used else ("x", _EXCLUDED)
+                symbol, brush = ("o", colour) if used else ("x", faint())
                 plot.plot([at], [error], pen=None, symbol=symbol, symbolBrush=brush, symbolPen=None)
                 label = pg.TextItem(str(number), color=brush, anchor=(-0.1, 0.9))
                 label.setPos(at, error)

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from gui._background import Background
 from gui._theme import Themed, dress_axes, faint, hue, ink, paper
 from gui._widgets import CAUTION, OneLine, Text
 from rig._records import Section
@@ -17,7 +18,7 @@ from rig.playback._lazy_comparer import LazyComparer
 if TYPE_CHECKING:
     from rig.playback._comparer import CurvePanel, MapPanel, Panel
 
-_SLOW = "Loading holds up this window, and its Heater off, for about 4 s. The interlocks go on."
+_SLOW = "The correlations take a few seconds to load."
 _KEY = "Dots: measured, hollow if flagged."
 
 
@@ -144,14 +145,15 @@ class MapPlot(_Plot):
 
 
 class Comparison(Themed):
-    def __init__(self, comparer: LazyComparer) -> None:
+    def __init__(self, comparer: LazyComparer, background: Background | None) -> None:
+        """With a `background`, the correlations are loaded there, and only on request."""
         super().__init__()
-        self._comparer = comparer
+        self._comparer, self._background = comparer, background
         self._state: tuple[str, Sequence[Section], str] = "", [], ""
         self.alpha, self.friction = CurvePlot("α [kW/m²K]"), CurvePlot("dp/dz friction [kPa/m]")
         self.map = MapPlot()
         self._plots = self.alpha, self.friction, self.map
-        self.title = OneLine()
+        self.title = OneLine(_SLOW)
         self.load = QPushButton("Load the correlations")
         self.load.clicked.connect(self._load)
         across = QHBoxLayout()
@@ -183,19 +185,24 @@ class Comparison(Themed):
         self._draw()
 
     def _load(self) -> None:
-        self._comparer.load()
-        self._draw()
+        def failed(problem: str) -> None:
+            self.load.setEnabled(True)
+            self.title.setText(problem)
+
+        assert self._background
+        self.load.setEnabled(False)
+        self.title.setText("Loading the correlations…")
+        self._background.run(self._comparer.load, lambda _: self._draw(), failed)
 
     def _draw(self) -> None:
         title, sections, fluid = self._state
-        self.load.setVisible(not self._comparer.is_quick)
+        comparer = self._comparer.loaded if self._background else self._comparer.load()
+        self.load.setVisible(not comparer)
         for plot in self._plots:
-            plot.setVisible(self._comparer.is_quick)
-        if not self._comparer.is_quick:
-            self.title.setText(_SLOW)
+            plot.setVisible(bool(comparer))
+        if not comparer:
             return
-        wanted = [plot.wanted for plot in self._plots]
-        panels = self._comparer.load().panels(sections, fluid, wanted)
+        panels = comparer.panels(sections, fluid, [plot.wanted for plot in self._plots])
         self.title.setText(f"{title}. {_KEY if panels else 'No subsection is two-phase.'}")
         if panels is None:
             for plot in self._plots:

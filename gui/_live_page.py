@@ -6,7 +6,6 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QPushButton
 
 from gui._autopilot import AutopilotPanel
-from gui._background import Background
 from gui._heater_off import HeaterOffButton
 from gui._rig_page import RigPage
 from gui._settings import Settings
@@ -29,7 +28,6 @@ class LivePage(RigPage):
     def __init__(self, run: LiveRun, settings: Settings | None = None) -> None:
         super().__init__(run.layout, run.history, settings, live=True)
         self._run = run
-        self._background = Background(self)
         self.autopilot = AutopilotPanel(self.path)
         self._autopilot_tab = self.add_view(self.autopilot, "Autopilot", scrolls=True, at=2)
         self.piloted = Badge()
@@ -41,7 +39,6 @@ class LivePage(RigPage):
         self.setpoints.mistyped.connect(self._refused)
         self.checklist.ticked.connect(self._tick)
         self.alarms.acknowledge.clicked.connect(self._acknowledge_all)
-        self.reply = Badge(wrap=True)
         self._reply_timer = QTimer(self, singleShot=True, interval=_REPLY_SHOWN_MS)
         self._reply_timer.timeout.connect(self.reply.hide)
         # The fields come last, so that a reply or an alarm never moves one from under the mouse.
@@ -93,7 +90,7 @@ class LivePage(RigPage):
     def release(self) -> None:
         self._poll_timer.stop()
         self.autopilot.release()
-        self._background.close()
+        super().release()
         self._run.close()
 
     def _poll(self) -> None:
@@ -142,6 +139,6 @@ class LivePage(RigPage):
         self.reply.show_state(text, NEUTRAL)
         self._reply_timer.start()
 
-    def _refused(self, text: str) -> None:
-        self.reply.show_state(text, CAUTION)
+    def _refused(self, problem: str) -> None:
+        super()._refused(problem)
         self._reply_timer.stop()

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QLineEdit,
     QPlainTextEdit,
-    QSpinBox,
     QVBoxLayout,
     QWidget,
 )
@@ -81,22 +80,23 @@ class PatternDialog(NoteDialog):
     def __init__(self, parent: QWidget, session: Path, point: Point) -> None:
         def store() -> str:
             seen = [name for name, box in self.boxes.items() if box.isChecked()]
-            return add_pattern(session, point.span.number, self.section.value(), seen)
+            return add_pattern(session, point.span.number, self.section.currentIndex() + 1, seen)
 
-        def recall(number: int) -> None:
+        def recall(place: int) -> None:
             for name, box in self.boxes.items():
-                box.setChecked(name in point.sections[number - 1].observed)
+                box.setChecked(name in point.sections[place].observed)
 
         super().__init__(parent, f"Flow pattern at point {point.span.number}", store)
         self.boxes = {name: QCheckBox(name) for name in PATTERNS}
-        self.section = QSpinBox(minimum=1, maximum=len(point.sections))
-        self.section.valueChanged.connect(recall)
+        self.section = QComboBox()  # a spin box would read 1,5 as 15 in some locales
+        self.section.addItems([str(n + 1) for n in range(len(point.sections))])
+        self.section.currentIndexChanged.connect(recall)
         grid = QGridLayout()
         for place, box in enumerate(self.boxes.values()):
             grid.addWidget(box, *divmod(place, 4))
         self.form.addRow("Subsection nearest to the sight glass", self.section)
         self.form.addRow(grid)
-        recall(1)
+        recall(0)
 
 
 class EntryDialog(NoteDialog):

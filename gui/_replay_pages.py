@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from gui._background import Background
 from gui._criteria import CriteriaForm
 from gui._dashboard import Dashboard
 from gui._format import clock_text, reading_text, unit_text
@@ -37,14 +36,13 @@ class SessionPage(RigPage):
     def __init__(self, recording: SessionRecording, settings: Settings | None = None) -> None:
         super().__init__(recording.layout, recording.history, settings, live=False)
         self._recording = recording
-        self._background = Background(self)
         self.transport = _add_transport(self, recording)
         self.add_events(recording.events)
         self.results.add_points(recording.points)
         self.results.point_chosen.connect(lambda point: self.transport.seek(point.end))
         self.results.noted.connect(self._read_notes)
         self.trends.mark_steady(recording.steady_spans)
-        self.picker, self.reply = SpanPicker(self.trends), Badge(wrap=True)
+        self.picker = SpanPicker(self.trends)
         self.picker.began.connect(lambda: self.plots.setCurrentIndex(0))
         self.picker.chosen.connect(self._make_point)
         self.header.addWidget(self.picker)
@@ -53,7 +51,7 @@ class SessionPage(RigPage):
 
     def release(self) -> None:
         self.transport.play.setChecked(False)
-        self._background.close()
+        super().release()
 
     def _make_point(self, start: float, end: float) -> None:
         def done(text: str) -> None:
@@ -70,9 +68,6 @@ class SessionPage(RigPage):
         if new := {number: event for number, event in events.items() if number not in self.events}:
             self.add_events(new)
             self.results.add_points(points)
-
-    def _refused(self, problem: str) -> None:
-        self.reply.show_state(problem, CAUTION)
 
 
 class LogPage(Dashboard):

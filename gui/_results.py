@@ -25,6 +25,8 @@ class Results(QSplitter):
     """The title, subsections and fluid of the table in front. The rig file's fluid is empty."""
     shown_with_readings = Signal(str, object, object)
     noted = Signal()
+    sample_wanted = Signal(object)
+    """Carries what knows the fluid's components, which may take seconds to find."""
     points_changed = Signal(object)
 
     def __init__(self, layout: Layout) -> None:
@@ -97,6 +99,10 @@ class Results(QSplitter):
                 self._list_point(row)
             self._show_point(self.point_list.currentRow())
 
+    def ask_for_sample(self, components: Sequence[str]) -> None:
+        self.add_sample.setEnabled(True)
+        self._ask(SampleDialog(self, self._layout.path, components, len(self.points)))
+
     def _add_buttons(self) -> None:
         layout, path, comparer = self._layout, self._layout.path, self._layout.comparer
         corner = QWidget()
@@ -123,11 +129,9 @@ class Results(QSplitter):
         self.add_note = button("Note…", remark, of_point=False)
         self.reject = button("Reject…", verdict, of_point=True)
         if comparer:
-            self.add_sample = button(
-                "Sample…",
-                lambda: SampleDialog(self, path, comparer.load().components, len(self.points)),
-                of_point=False,
-            )
+            self.add_sample = QPushButton("Sample…")
+            self.add_sample.clicked.connect(lambda: self.sample_wanted.emit(comparer))
+            row.addWidget(self.add_sample)
             self.add_sample.hide()
             self.add_pattern = button(
                 "Flow pattern…", lambda: PatternDialog(self, path, self._chosen), of_point=True

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from gui._alarms import Alarms
+from gui._background import Background
 from gui._charts import Charts
 from gui._checklist import Checklist
 from gui._comparison import Comparison
@@ -12,9 +13,12 @@ from gui._results import Results
 from gui._schematic import SchematicView
 from gui._setpoints import Setpoints
 from gui._settings import Settings
+from gui._widgets import CAUTION, Badge
 from rig._records import Event, Snapshot
+from rig.playback._coolprop import is_loaded
 from rig.playback._history import History
 from rig.playback._layout import Layout
+from rig.playback._lazy_comparer import LazyComparer
 
 
 class RigPage(Dashboard):
@@ -24,8 +28,11 @@ class RigPage(Dashboard):
         assert layout.schematic and layout.profiles
         self.results = results = Results(layout)
         super().__init__(layout, history, "LIVE" if live else "REPLAY", results, settings)
+        self._background = Background(self)
+        results.sample_wanted.connect(self._ask_for_sample)
         self.events: dict[int, Event] = {}
         """By number, and without the steps of ramps."""
+        self.reply = Badge(wrap=True)
         self.setpoints = Setpoints(layout.knobs, editable=live)
         self.side.addWidget(self.setpoints)
         results.points_changed.connect(self.trends.mark_points)
@@ -40,7 +47,7 @@ class RigPage(Dashboard):
             self.add_view(self.quality, "α–x")
             results.points_changed.connect(self.quality.show_points)
         if layout.comparer:
-            self.comparison = Comparison(layout.comparer)
+            self.comparison = Comparison(layout.comparer, self._background if live else None)
             self.add_view(self.comparison, "Correlations and flow map")
             results.shown.connect(self.comparison.show_sections)
         if layout.charts:
@@ -72,6 +79,19 @@ class RigPage(Dashboard):
         self.alarms.show_faults(snapshot.faults if snapshot else None)
         held, targets = (snapshot.setpoints, snapshot.targets) if snapshot else ({}, {})
         self.setpoints.show_setpoints(held, targets)
+
+    def release(self) -> None:
+        self._background.close()
+
+    def _ask_for_sample(self, comparer: LazyComparer) -> None:
+        if is_loaded():
+            self.results.ask_for_sample(comparer.components())
+        else:
+            self.results.add_sample.setEnabled(False)
+            self._background.run(comparer.components, self.results.ask_for_sample, self._refused)
+
+    def _refused(self, problem: str) -> None:
+        self.reply.show_state(problem, CAUTION)
 
     def _count_alarms(self, waiting: int) -> None:
         title = f"⚠ Alarms ({waiting})" if waiting else "Alarms"

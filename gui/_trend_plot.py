@@ -1,6 +1,7 @@
 """The trends of one unit."""
 
 import html
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -27,7 +28,8 @@ def marker_of(style: int) -> str | None:
 class _ClockAxis(pg.AxisItem):  # type: ignore[misc]
     def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
         least = (high - low) * 80 / max(pixels, 1)
-        return [(next((step for step in _TICK_STEPS if step >= least), 86400 * 5), 0)]
+        days = 5 * 86400 * math.ceil(least / (5 * 86400))
+        return [(next((step for step in _TICK_STEPS if step >= least), days), 0)]
 
     def tickStrings(self, values: list[float], *_: float) -> list[str]:
         return [clock_text(value) for value in values]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMainWindow, QMessageBox, QWidget
 
@@ -24,6 +24,7 @@ from rig.control._launch import EngineProcess, new_session_path, session_folder
 from rig.control._messages import Command, contact_path
 from rig.definition._reader import PRESETS, load_rig
 from rig.kinds._catalog import KINDS
+from rig.playback._coolprop import import_without_stalling
 from rig.playback._live import LiveRun
 from rig.playback._new_rig import write_rig_file
 from rig.playback._open import Source, open_source
@@ -35,6 +36,7 @@ _DEMO_SPEED = 30
 class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        import_without_stalling()
         self.setWindowTitle("PhaseRig")
         self.settings = Settings.load()
         self._restore_looks()
@@ -94,9 +96,7 @@ class Window(QMainWindow):
         def failed(problem: str) -> None:
             self._offer_choices(f"{alarm}\n{problem}".strip())
 
-        # After a paint, because loading the fluid's properties holds up every thread.
-        load = partial(self._background.run, partial(open_source, path), self._show_source, failed)
-        QTimer.singleShot(50, self, load)
+        self._background.run(partial(open_source, path), self._show_source, failed)
 
     def switch_heater_off(self) -> None:
         page = self.centralWidget()

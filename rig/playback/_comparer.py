@@ -14,7 +14,6 @@ from rig.correlations._from_points import rows_of_sections
 from rig.correlations._maps import MAPS, Chart, FlowMap
 from rig.correlations._scores import Deviation
 from rig.definition._rig import Rig
-from rig.fluids._names import read_recipe
 
 _QUALITIES = np.linspace(0.02, 0.98, 49)
 # Offered first: those that Watanabe (2016) found closest, among those that have been checked.
@@ -55,7 +54,6 @@ class MapPanel(Panel):
 class Comparer:
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
-        self.components = read_recipe(rig.fluid).components
 
     def panels(
         self, sections: Sequence[Section], fluid: str, wanted: Sequence[Sequence[str]]

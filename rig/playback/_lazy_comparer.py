@@ -1,12 +1,9 @@
-"""The correlations, loaded only once someone asks for them.
+"""The correlations, loaded only once someone asks for them, since CoolProp takes seconds."""
 
-Loading CoolProp holds up every thread for seconds, the heater-off button's included.
-"""
-
-import sys
 from typing import TYPE_CHECKING
 
 from rig.definition._rig import Rig
+from rig.playback._coolprop import is_loaded
 
 if TYPE_CHECKING:
     from rig.playback._comparer import Comparer
@@ -15,19 +12,20 @@ if TYPE_CHECKING:
 class LazyComparer:
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
-        self._loaded: Comparer | None = None
-
-    @property
-    def is_quick(self) -> bool:
-        return "CoolProp" in sys.modules
+        self.loaded: Comparer | None = None
 
     @property
     def is_blend(self) -> bool:
         """Until CoolProp is loaded, a blend with a name of its own passes for pure."""
-        return len(self.load().components) > 1 if self.is_quick else "/" in self._rig.fluid
+        return len(self.components()) > 1 if is_loaded() else "/" in self._rig.fluid
+
+    def components(self) -> tuple[str, ...]:
+        from rig.fluids._names import read_recipe  # loads CoolProp
+
+        return tuple(read_recipe(self._rig.fluid).components)
 
     def load(self) -> "Comparer":
         from rig.playback._comparer import Comparer
 
-        self._loaded = self._loaded or Comparer(self._rig)
-        return self._loaded
+        self.loaded = self.loaded or Comparer(self._rig)
+        return self.loaded

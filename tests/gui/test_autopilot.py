@@ -2,12 +2,12 @@ import pytest
 from PySide6.QtCore import Qt
 
 from gui._autopilot import AutopilotPanel
-from tests.support import command, quick_rig, running, stick
+from tests.support import command, events, quick_rig, running, stick
 
 
 @pytest.fixture
-def panel(qtbot, path):
-    with running(path, quick_rig(), speed=300) as run:
+def panel(qtbot, path, request):
+    with running(path, quick_rig(*getattr(request, "param", ())), speed=300) as run:
         panel = AutopilotPanel(path)
         qtbot.addWidget(panel)
         panel.show()
@@ -83,3 +83,24 @@ def test_aiming_learning_and_bad_input(panel, tmp_path):
     panel.until(lambda: "Step test" in panel.state.text())
     panel.show_snapshot(None)
     assert not any(button.isEnabled() for button in (panel.aim, panel.start, panel.manual))
+
+
+NO_BATH = (
+    ('[instruments.water_bath]\ndriver = "huber-bath"\naddress = ""', "#"),
+    ("water = { instrument", "# "),
+    (", water = 48", ""),
+    *((f"water = {value}, ", "") for value in (12, 25, 55, 45, 35, 30, 20)),
+)
+
+
+@pytest.mark.parametrize("panel", [NO_BATH], indirect=True, ids=["hand valve"])
+def test_done_answers_the_prompt(panel, path):
+    assert not panel.answer.isVisible()
+    panel.fill(G="150", x_in="0.3", T_sat="32", q="5000")
+    panel.click(panel.aim)
+    panel.until(panel.answer.isVisible)
+    prompt = panel.prompt.text()
+    assert prompt == "Adjust the water by hand until q is 5000 W/m2"
+    panel.click(panel.answer)
+    panel.until(lambda: f"Done: {prompt}" in [event.text for event in events(path, "autopilot")])
+    assert not panel.reply.isVisible()

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from calibration._curves import CurveBank
 from gui._calibration import CalibrationWindow
 from gui._live_page import LivePage
+from gui._theme import set_dark
 from gui._window import Window
 from rig.definition._reader import load_rig
 from rig.session._reader import Session
@@ -128,6 +129,10 @@ def test_a_table_is_reviewed_point_by_point_and_sensor_by_sensor(qtbot, tmp_path
     dialog.take_from(source)
     qtbot.waitUntil(dialog.save.isEnabled, timeout=PATIENCE)
     assert "refused: point 4" in dialog.review.proposals.item(1, 5).text()
+    for dark, colour in ((True, "#1c1d20"), (False, "#ffffff")):
+        set_dark(dark)
+        canvas = dialog.review._canvas
+        qtbot.waitUntil(lambda c=canvas, n=colour: c.backgroundBrush().color().name() == n)
     dialog.review.points.item(3, 0).setCheckState(Qt.CheckState.Unchecked)
     qtbot.waitUntil(dialog.save.isEnabled, timeout=PATIENCE)
     dialog.review.proposals.item(0, 0).setCheckState(Qt.CheckState.Unchecked)

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -21,6 +22,7 @@ from gui._window import Window
 from rig._records import Section
 from rig.definition._reader import load_rig
 from rig.kinds._columns import DOUBLE_PIPE
+from rig.playback._lazy_comparer import LazyComparer
 from tests import kinds
 from tests.support import command, events, heating, quick_rig, running, stick
 
@@ -106,6 +108,9 @@ def test_a_plan_runs_until_the_heater_is_switched_off(window, until, page_of, pa
         show(page, "α–x")
         until(lambda: page.quality.plot.series)
         assert page.quality.plot.series[0].label == "G 150 kg/m²s"
+        show(page, "Correlations")
+        click(page.comparison.load)
+        until(page.comparison.alpha.isVisible)
         click(page.heater_off)
         until(lambda: not run.bench.emulators["supply"].on)
         until(lambda: page.piloted.text() != "AUTOPILOT running")
@@ -130,7 +135,9 @@ def test_the_key_works_under_a_modal_dialog(window, until, page_of, path):
         until(lambda: page.setpoints.held["heater"].text() == "1.5 W")
 
 
-def test_attaching_loads_no_coolprop(window, until, page_of, path, monkeypatch):
+def test_attaching_loads_no_coolprop_and_loading_it_holds_up_no_heater_off(
+    window, until, page_of, path, monkeypatch
+):
     with running(path) as run:
         heating(run)
         command(path, "log_point")
@@ -145,8 +152,13 @@ def test_attaching_loads_no_coolprop(window, until, page_of, path, monkeypatch):
         until(lambda: page.results.points and page.margins.table.rowCount())
         show(page, "Correlations")
         assert page.comparison.load.isVisible() and "CoolProp" not in sys.modules
+        may_finish = threading.Event()
+        monkeypatch.setattr(LazyComparer, "load", lambda _: may_finish.wait(60))
+        click(page.comparison.load)
         click(page.heater_off)
         until(lambda: not run.bench.emulators["supply"].on)
+        assert page.comparison.title.text() == "Loading the correlations…"
+        may_finish.set()
 
 
 def test_a_span_is_picked_noted_rejected_and_restored(replay, until):

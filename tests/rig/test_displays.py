@@ -1,5 +1,8 @@
 """What the window is given to show."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -8,7 +11,10 @@ from rig._trace import Trace
 from rig.definition._reader import PRESETS, load_rig
 from rig.playback._alarms import alarms_in
 from rig.playback._checklist import checklist_of
+from rig.playback._events import EventReader
 from rig.playback._schematic import schematic_of
+from rig.session._reader import Session
+from rig.session._replay import restarts_in
 from rig.steady._criteria import criteria_for
 from rig.steady._intervals import judge, steady_intervals
 from rig.steady._spans import why_not_steady
@@ -71,3 +77,30 @@ def test_seeing_alarms_clears_neither_a_trip_nor_a_later_alarm():
     events, first_four = dict(enumerate(events, 1)), dict(enumerate(events[:4], 1))
     assert [alarm.acknowledged for alarm in alarms_in(first_four)] == [True, False, False]
     assert [alarm.acknowledged for alarm in alarms_in(events)] == [True, True, False, False]
+
+
+def test_the_installed_coolprop_has_the_interface_that_spares_the_stall(quick_start):
+    script = """
+from rig.playback import _coolprop as ours
+ours.import_without_stalling()
+assert not ours.is_loaded()
+import CoolProp.CoolProp as core
+assert ours.is_loaded() and isinstance(core.__loader__, ours._Loader) and ours._build_library(core)
+print(core.PropsSI("T", "P", 101325, "Q", 0, "Water"))
+"""
+    last_word = subprocess.check_output([sys.executable, "-c", script]).split()[-1]
+    assert float(last_word) == pytest.approx(373.124, abs=0.001)
+
+
+def test_ramp_steps_are_not_listed_but_still_set_and_restart(recorded):
+    with Session(recorded) as session:
+        events, reader = session.events(), EventReader()
+        reader.catch_up(session)
+        assert session.events_but_setpoints() == [e for e in events if e.kind != "setpoint"]
+    listed = {n: event for n, event in enumerate(events, 1) if not event.data.get("ramp_step")}
+    assert reader.listed == listed and len(listed) < len(events)
+    for scan in range(60):
+        changes = [e.data for e in events if e.kind == "setpoint" and e.scan <= scan]
+        assert reader.setpoints_at(scan) == {data["output"]: data["value"] for data in changes}
+    for first in range(0, 60, 5):
+        assert reader.take_restarts(first, 5) == restarts_in(events, first, 5)
