@@ -81,6 +81,7 @@ def test_the_calibration_form_reads_either_mark(enter, tmp_path, monkeypatch):
 
     monkeypatch.setattr("gui._calibration.adopt", adopt := Mock(side_effect=RigError("not saved")))
     dialog._wants, dialog._advance, dialog._draft = "reference", Mock(), Mock()
+    dialog._offer()
     enter(dialog.typed, dialog.months)
     dialog._answer()
     dialog._save()
