@@ -65,12 +65,13 @@ class _Ruler:
         return self._scale * times + self._offset
 
     def fill(self, spans: Array, colour: str, alpha: int, top: int, height: int) -> None:
-        """Each span is at least a pixel wide, and a single time makes one too."""
+        """Each span is at least a pixel wide."""
         left, width = self.view.left(), self.view.width()
         if not len(spans) or width < 1:
             return
-        edges = np.clip(np.floor(self.at(spans)) - left + (0, 1), 0, width).astype(int)
-        opened, closed = (np.bincount(side, minlength=width + 1) for side in edges.T)
+        starts, ends = np.round(self.at(spans).T) - left
+        edges = np.clip([starts, np.maximum(ends, starts + 1)], 0, width).astype(int)
+        opened, closed = (np.bincount(side, minlength=width + 1) for side in edges)
         tint = QColor(colour)
         tint.setAlpha(alpha)
         row = np.where(np.cumsum(opened - closed)[:width], tint.rgba(), 0).astype(np.uint32)
@@ -79,7 +80,7 @@ class _Ruler:
         self._painter.drawImage(QRectF(left, top, width, height), image)
 
     def ticks(self, times: Array, colour: str, top: int, height: int) -> None:
-        self.fill(times[:, None], colour, 255, top, height)
+        self.fill(np.column_stack([times, times]), colour, 255, top, height)
 
 
 class Layer(pg.GraphicsObject):  # type: ignore[misc]
@@ -128,7 +129,7 @@ class MarksItem(Layer):
                 continue
             half = metrics.horizontalAdvance(label) / 2
             if free <= middle - half and middle + half <= view.right():
-                painter.drawText(round(middle - half), view.top() + 12 + _STRIP, label)
+                painter.drawText(round(middle - half), view.top() + 12, label)
                 free = middle + half + 4
 
 

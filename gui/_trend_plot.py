@@ -16,7 +16,8 @@ from gui._theme import HUES, MARKERS, dress_axes, hue, ink, paper
 from rig._units import UNITS
 from rig.playback._history import Outline
 
-_TICK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400)
+_TICK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200)
+_DAY = 86400
 _MARKERS_ALONG = 8
 
 
@@ -28,7 +29,7 @@ def marker_of(style: int) -> str | None:
 class _ClockAxis(pg.AxisItem):  # type: ignore[misc]
     def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
         least = (high - low) * 80 / max(pixels, 1)
-        days = 5 * 86400 * math.ceil(least / (5 * 86400))
+        days = _DAY * math.ceil(least / _DAY)
         return [(next((step for step in _TICK_STEPS if step >= least), days), 0)]
 
     def tickStrings(self, values: list[float], *_: float) -> list[str]:

@@ -138,4 +138,4 @@ def test_a_run_across_both_changeovers(in_berlin, window, page_of, path, monkeyp
 
     assert labels(-1, 10_801) == ["0:00:00", "1:00:00", "2:00:00", "3:00:00"]
     assert labels(summer - 3601, summer + 7201) == [f"{h}:00:00" for h in range(5207, 5211)]
-    assert labels(-1, summer) == [f"{24 * days}:00:00" for days in range(0, 217, 45)]
+    assert labels(-1, summer) == [f"{24 * days}:00:00" for days in range(0, 217, 44)]
