@@ -15,7 +15,6 @@ from gui._setpoints import Setpoints
 from gui._settings import Settings
 from gui._widgets import CAUTION, Badge
 from rig._records import Event, Snapshot
-from rig.playback._coolprop import is_loaded
 from rig.playback._history import History
 from rig.playback._layout import Layout
 from rig.playback._lazy_comparer import LazyComparer
@@ -84,11 +83,12 @@ class RigPage(Dashboard):
         self._background.close()
 
     def _ask_for_sample(self, comparer: LazyComparer) -> None:
-        if is_loaded():
-            self.results.ask_for_sample(comparer.components())
-        else:
-            self.results.add_sample.setEnabled(False)
-            self._background.run(comparer.components, self.results.ask_for_sample, self._refused)
+        def failed(problem: str) -> None:
+            self.results.add_sample.setEnabled(True)
+            self._refused(problem)
+
+        self.results.add_sample.setEnabled(False)
+        self._background.run(comparer.components, self.results.ask_for_sample, failed)
 
     def _refused(self, problem: str) -> None:
         self.reply.show_state(problem, CAUTION)

@@ -72,6 +72,7 @@ def test_a_sample_and_a_pattern_are_entered_after_the_run(page_for, qtbot, tmp_p
     glide = results.at_point.item(0, 8).text()
 
     results.add_sample.click()
+    qtbot.waitUntil(page.results.add_sample.isEnabled, timeout=PATIENCE)
     dialog = page.findChild(SampleDialog)
     dialog.analyses.setPlainText("78/22\n78/24")
     dialog.accept()
