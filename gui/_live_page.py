@@ -6,7 +6,6 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QPushButton
 
 from gui._autopilot import AutopilotPanel
-from gui._background import Background
 from gui._heater_off import HeaterOffButton
 from gui._rig_page import RigPage
 from gui._settings import Settings
@@ -27,9 +26,8 @@ class LivePage(RigPage):
     """Carries an alarm, or nothing after a safe stop."""
 
     def __init__(self, run: LiveRun, settings: Settings | None = None) -> None:
-        super().__init__(run.layout, settings, live=True)
+        super().__init__(run.layout, run.history, settings, live=True)
         self._run = run
-        self._background = Background(self)
         self.autopilot = AutopilotPanel(self.path)
         self._autopilot_tab = self.add_view(self.autopilot, "Autopilot", scrolls=True, at=2)
         self.piloted = Badge()
@@ -41,7 +39,6 @@ class LivePage(RigPage):
         self.setpoints.mistyped.connect(self._refused)
         self.checklist.ticked.connect(self._tick)
         self.alarms.acknowledge.clicked.connect(self._acknowledge_all)
-        self.reply = Badge(wrap=True)
         self._reply_timer = QTimer(self, singleShot=True, interval=_REPLY_SHOWN_MS)
         self._reply_timer.timeout.connect(self.reply.hide)
         # The fields come last, so that a reply or an alarm never moves one from under the mouse.
@@ -64,7 +61,7 @@ class LivePage(RigPage):
             self.header.addWidget(button)
 
         self.show_snapshot(None)
-        self._poll_timer = QTimer(self, singleShot=True, interval=_POLL_MS)
+        self._poll_timer = QTimer(self, singleShot=True)
         self._poll_timer.timeout.connect(self._poll)
         self._poll()
 
@@ -93,7 +90,7 @@ class LivePage(RigPage):
     def release(self) -> None:
         self._poll_timer.stop()
         self.autopilot.release()
-        self._background.close()
+        super().release()
         self._run.close()
 
     def _poll(self) -> None:
@@ -101,14 +98,15 @@ class LivePage(RigPage):
 
     def _update(self, update: Update) -> None:
         if update.ended:
-            self.ended.emit(ending_alarm(self.events + update.events) or "")
+            self.ended.emit(ending_alarm([*self.events.values(), *update.events.values()]) or "")
             return
-        self._poll_timer.start()
+        self._poll_timer.start(0 if update.is_behind else _POLL_MS)
         self.show_snapshot(update.snapshot)
         self.show_outlook(update.outlook)
         if update.problem:
             self._lost(update.problem)
-        self.trends.extend(update.elapsed, update.values)
+        self._run.history.extend(update.elapsed, update.values)
+        self.trends.refresh()
         self.trends.mark_steady(update.steady_spans)
         self.add_events(update.events)
         self.results.add_points(update.points)
@@ -117,11 +115,11 @@ class LivePage(RigPage):
         self.show_snapshot(None)
         self.show_outlook(None)
         self.show_alarms([f"{problem}. The heater may be unguarded: check the rig."])
-        self._poll_timer.start()
+        self._poll_timer.start(_POLL_MS)
 
     def _tick(self, step: Step, done: bool) -> None:
         def failed(problem: str) -> None:
-            self.checklist.show_events(self.events)
+            self.checklist.show_events(self.events.values())
             self._refused(problem)
 
         self._background.run(partial(tick, self.path, step, done), lambda _: None, failed)
@@ -129,7 +127,7 @@ class LivePage(RigPage):
     def _acknowledge_all(self) -> None:
         are_trips = {alarm.event.kind == "trip" for alarm in self.alarms.waiting}
         if False in are_trips:
-            work = partial(mark_seen, self.path, len(self.events))
+            work = partial(mark_seen, self.path, max(self.events))
             self._background.run(work, lambda _: None, self._refused)
         if True in are_trips:
             self._send(Command(action="acknowledge"))
@@ -141,6 +139,6 @@ class LivePage(RigPage):
         self.reply.show_state(text, NEUTRAL)
         self._reply_timer.start()
 
-    def _refused(self, text: str) -> None:
-        self.reply.show_state(text, CAUTION)
+    def _refused(self, problem: str) -> None:
+        super()._refused(problem)
         self._reply_timer.stop()

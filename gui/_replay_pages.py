@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from gui._background import Background
 from gui._criteria import CriteriaForm
 from gui._dashboard import Dashboard
 from gui._format import clock_text, reading_text, unit_text
@@ -25,7 +24,6 @@ def _add_transport(page: Dashboard, recording: SessionRecording | LogRecording) 
         page.show_outlook(recording.outlook(row))
         page.trends.move_cursor(snapshot.elapsed)
 
-    page.trends.extend(recording.trace.elapsed, recording.trace.values)
     transport = Transport(recording.trace.elapsed)
     transport.moved.connect(show_row)
     page.trends.clicked.connect(transport.seek)
@@ -36,16 +34,15 @@ def _add_transport(page: Dashboard, recording: SessionRecording | LogRecording) 
 
 class SessionPage(RigPage):
     def __init__(self, recording: SessionRecording, settings: Settings | None = None) -> None:
-        super().__init__(recording.layout, settings, live=False)
+        super().__init__(recording.layout, recording.history, settings, live=False)
         self._recording = recording
-        self._background = Background(self)
         self.transport = _add_transport(self, recording)
         self.add_events(recording.events)
         self.results.add_points(recording.points)
         self.results.point_chosen.connect(lambda point: self.transport.seek(point.end))
         self.results.noted.connect(self._read_notes)
         self.trends.mark_steady(recording.steady_spans)
-        self.picker, self.reply = SpanPicker(self.trends), Badge(wrap=True)
+        self.picker = SpanPicker(self.trends)
         self.picker.began.connect(lambda: self.plots.setCurrentIndex(0))
         self.picker.chosen.connect(self._make_point)
         self.header.addWidget(self.picker)
@@ -54,7 +51,7 @@ class SessionPage(RigPage):
 
     def release(self) -> None:
         self.transport.play.setChecked(False)
-        self._background.close()
+        super().release()
 
     def _make_point(self, start: float, end: float) -> None:
         def done(text: str) -> None:
@@ -66,20 +63,19 @@ class SessionPage(RigPage):
     def _read_notes(self) -> None:
         self._background.run(self._recording.read_notes, self._show_notes, self._refused)
 
-    def _show_notes(self, notes: tuple[list[Point], list[Event]]) -> None:
+    def _show_notes(self, notes: tuple[list[Point], dict[int, Event]]) -> None:
         points, events = notes
-        if len(events) > len(self.events):
-            self.add_events(events[len(self.events) :])
+        if new := {number: event for number, event in events.items() if number not in self.events}:
+            self.add_events(new)
             self.results.add_points(points)
-
-    def _refused(self, problem: str) -> None:
-        self.reply.show_state(problem, CAUTION)
 
 
 class LogPage(Dashboard):
     def __init__(self, recording: LogRecording, settings: Settings | None = None) -> None:
         self.interval_list = Grid(["Steady intervals"])
-        super().__init__(recording.layout, "REPLAY", self.interval_list, settings)
+        super().__init__(
+            recording.layout, recording.history, "REPLAY", self.interval_list, settings
+        )
         self.transport = _add_transport(self, recording)
         self._recording = recording
         self._intervals: list[Interval] = []

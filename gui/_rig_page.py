@@ -1,8 +1,9 @@
 """The views of a rig, which a live run and its replay share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from gui._alarms import Alarms
+from gui._background import Background
 from gui._charts import Charts
 from gui._checklist import Checklist
 from gui._comparison import Comparison
@@ -12,16 +13,25 @@ from gui._results import Results
 from gui._schematic import SchematicView
 from gui._setpoints import Setpoints
 from gui._settings import Settings
+from gui._widgets import CAUTION, Badge
 from rig._records import Event, Snapshot
+from rig.playback._history import History
 from rig.playback._layout import Layout
+from rig.playback._lazy_comparer import LazyComparer
 
 
 class RigPage(Dashboard):
-    def __init__(self, layout: Layout, settings: Settings | None, *, live: bool) -> None:
+    def __init__(
+        self, layout: Layout, history: History, settings: Settings | None, *, live: bool
+    ) -> None:
         assert layout.schematic and layout.profiles
         self.results = results = Results(layout)
-        super().__init__(layout, "LIVE" if live else "REPLAY", results, settings)
-        self.events: list[Event] = []
+        super().__init__(layout, history, "LIVE" if live else "REPLAY", results, settings)
+        self._background = Background(self)
+        results.sample_wanted.connect(self._ask_for_sample)
+        self.events: dict[int, Event] = {}
+        """By number, and without the steps of ramps."""
+        self.reply = Badge(wrap=True)
         self.setpoints = Setpoints(layout.knobs, editable=live)
         self.side.addWidget(self.setpoints)
         results.points_changed.connect(self.trends.mark_points)
@@ -36,7 +46,7 @@ class RigPage(Dashboard):
             self.add_view(self.quality, "α–x")
             results.points_changed.connect(self.quality.show_points)
         if layout.comparer:
-            self.comparison = Comparison(layout.comparer)
+            self.comparison = Comparison(layout.comparer, self._background if live else None)
             self.add_view(self.comparison, "Correlations and flow map")
             results.shown.connect(self.comparison.show_sections)
         if layout.charts:
@@ -49,16 +59,17 @@ class RigPage(Dashboard):
         self.add_view(self.alarms, "Alarms")
         self.alarms.counted.connect(self._count_alarms)
 
-    def add_events(self, events: Sequence[Event]) -> None:
-        self.events += events
-        if any(not event.data.get("ramp_step") for event in events):
-            self.results.add_events(events)
-            self.trends.mark_events(events)
+    def add_events(self, numbered: Mapping[int, Event]) -> None:
+        if not (events := list(numbered.values())):
+            return
+        self.events |= numbered
+        self.results.add_events(events)
+        self.trends.mark_events(events)
         kinds = {event.kind for event in events}
         if kinds - {"setpoint", "point", "check"}:
             self.alarms.show_events(self.events)
         if "check" in kinds:
-            self.checklist.show_events(self.events)
+            self.checklist.show_events(self.events.values())
 
     def show_snapshot(self, snapshot: Snapshot | None) -> None:
         super().show_snapshot(snapshot)
@@ -67,6 +78,20 @@ class RigPage(Dashboard):
         self.alarms.show_faults(snapshot.faults if snapshot else None)
         held, targets = (snapshot.setpoints, snapshot.targets) if snapshot else ({}, {})
         self.setpoints.show_setpoints(held, targets)
+
+    def release(self) -> None:
+        self._background.close()
+
+    def _ask_for_sample(self, comparer: LazyComparer) -> None:
+        def failed(problem: str) -> None:
+            self.results.add_sample.setEnabled(True)
+            self._refused(problem)
+
+        self.results.add_sample.setEnabled(False)
+        self._background.run(comparer.components, self.results.ask_for_sample, failed)
+
+    def _refused(self, problem: str) -> None:
+        self.reply.show_state(problem, CAUTION)
 
     def _count_alarms(self, waiting: int) -> None:
         title = f"⚠ Alarms ({waiting})" if waiting else "Alarms"

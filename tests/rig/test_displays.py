@@ -1,5 +1,8 @@
 """What the window is given to show."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -8,10 +11,12 @@ from rig._trace import Trace
 from rig.definition._reader import PRESETS, load_rig
 from rig.playback._alarms import alarms_in
 from rig.playback._checklist import checklist_of
+from rig.playback._events import EventReader
 from rig.playback._schematic import schematic_of
+from rig.session._reader import Session
+from rig.session._replay import restarts_in
 from rig.steady._criteria import criteria_for
 from rig.steady._intervals import judge, steady_intervals
-from rig.steady._outlook import outlook
 from rig.steady._spans import why_not_steady
 from rig.steady._watch import Watch
 
@@ -26,14 +31,14 @@ def judged(values):
 @pytest.mark.parametrize("now", [400, 1000, 1800])
 def test_the_time_left_is_right_for_a_first_order_lag(now):
     verdicts = judged(10 * np.exp(-TIMES / 400))
-    ahead = outlook(verdicts, TIMES, now)
+    ahead = verdicts.outlook(now)
     assert not ahead.unsettled and ahead.margins[0].used > 1
     assert now + ahead.seconds == pytest.approx(steady_intervals(verdicts)[0][0], abs=2)
 
 
 def test_a_ramp_or_a_bad_reading_promises_no_time():
-    assert outlook(judged(TIMES / 100), TIMES, 1000).unsettled == ["T"]
-    broken = outlook(judged(np.where(TIMES == 990, np.nan, 1)), TIMES, 1000)
+    assert judged(TIMES / 100).outlook(1000).unsettled == ["T"]
+    broken = judged(np.where(TIMES == 990, np.nan, 1)).outlook(1000)
     assert broken.unsettled == ["T"] and broken.margins[0].drift is None
 
 
@@ -48,7 +53,7 @@ def test_a_live_watch_agrees_with_a_replay():
     watch, verdicts = Watch(CRITERIA, 1), judged(values)
     for rows in np.array_split(np.arange(len(TIMES)), 40):
         watch.feed(TIMES[rows], values[rows, None], ())
-        assert watch.outlook().seconds == pytest.approx(outlook(verdicts, TIMES, rows[-1]).seconds)
+        assert watch.outlook().seconds == pytest.approx(verdicts.outlook(rows[-1]).seconds)
     assert watch.spans == steady_intervals(verdicts) and len(watch.spans) == 2
 
 
@@ -69,5 +74,33 @@ def test_the_checklist_has_the_steps_that_the_rig_has():
 def test_seeing_alarms_clears_neither_a_trip_nor_a_later_alarm():
     kinds = ["gap", "trip", "gap", "seen", "acknowledge", "trip"]
     events = [Event(scan=0, elapsed=0, kind=kind, text="", data={"events": 2}) for kind in kinds]
-    assert [alarm.acknowledged for alarm in alarms_in(events[:4])] == [True, False, False]
+    events, first_four = dict(enumerate(events, 1)), dict(enumerate(events[:4], 1))
+    assert [alarm.acknowledged for alarm in alarms_in(first_four)] == [True, False, False]
     assert [alarm.acknowledged for alarm in alarms_in(events)] == [True, True, False, False]
+
+
+def test_the_installed_coolprop_has_the_interface_that_spares_the_stall(quick_start):
+    script = """
+from rig.playback import _coolprop as ours
+ours.import_without_stalling()
+assert not ours.is_loaded()
+import CoolProp.CoolProp as core
+assert ours.is_loaded() and isinstance(core.__loader__, ours._Loader) and ours._build_library(core)
+print(core.PropsSI("T", "P", 101325, "Q", 0, "Water"))
+"""
+    last_word = subprocess.check_output([sys.executable, "-c", script]).split()[-1]
+    assert float(last_word) == pytest.approx(373.124, abs=0.001)
+
+
+def test_ramp_steps_are_not_listed_but_still_set_and_restart(recorded):
+    with Session(recorded) as session:
+        events, reader = session.events(), EventReader()
+        reader.catch_up(session)
+        assert session.events_but_setpoints() == [e for e in events if e.kind != "setpoint"]
+    listed = {n: event for n, event in enumerate(events, 1) if not event.data.get("ramp_step")}
+    assert reader.listed == listed and len(listed) < len(events)
+    for scan in range(60):
+        changes = [e.data for e in events if e.kind == "setpoint" and e.scan <= scan]
+        assert reader.setpoints_at(scan) == {data["output"]: data["value"] for data in changes}
+    for first in range(0, 60, 5):
+        assert reader.take_restarts(first, 5) == restarts_in(events, first, 5)
