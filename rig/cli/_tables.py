@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from rig._arrays import valid_mean
 from rig._records import Section
 from rig._trace import Trace
 from rig.logs._output import Cell, Listing, header
@@ -37,7 +36,7 @@ def intervals_listing(trace: Trace, gated: list[int], intervals: list[tuple[int,
         [
             round(trace.elapsed[first], 3),
             round(trace.elapsed[last], 3),
-            *valid_mean(trace.values[first : last + 1, order]).tolist(),
+            *trace.means(first, last)[order].tolist(),
         ]
         for first, last in intervals
     ]

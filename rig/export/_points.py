@@ -23,7 +23,7 @@ from rig.session._review import review_of
 def logged_points_table(session: Session, *, as_logged: bool) -> TypedTable:
     warnings = [*about_session(session), *about_uncertainty(session.rig_file)]
     if as_logged:
-        picked = review_of(session.events()).picked
+        picked = review_of(session.events_but_setpoints()).picked
         points = [point for point in session.points() if point.span.number not in picked]
     else:
         points = current_points(session)
@@ -90,7 +90,7 @@ def _largest_source(section: Section, column: Column) -> str:
 def _points_table(
     session: Session, columns: Sequence[Column], points: list[Point], *, as_logged: bool = False
 ) -> TypedTable:
-    review = review_of([] if as_logged else session.events())
+    review = review_of([] if as_logged else session.events_but_setpoints())
     origins = {p.span.number: "automatic" if p.span.automatic else "on demand" for p in points}
     origins |= dict.fromkeys(review.picked, "picked")
     rows = [(p.fluid, p.tube, s, n) for p in points for n, s in enumerate(p.sections, 1)]

@@ -30,7 +30,7 @@ def reduced_scans_table(session: Session, start: float | None, end: float | None
     pipeline = Pipeline(session.rig_file)
     rig, calibrator = pipeline.rig, pipeline.calibrator
     columns = result_columns(rig)
-    if samples_in(session.events()):
+    if samples_in(session.events_but_setpoints()):
         warnings.append(f"Scans are reduced as {rig.fluid}: a sample applies only to points.")
     sections = pipeline.reduce(np.full((1, len(calibrator.names)), np.nan)).shape[1]
 

@@ -10,7 +10,7 @@ from rig.uncertainty._stated import unstated
 def about_session(session: Session) -> list[str]:
     """Ask before reading the rest: a run may stop meanwhile, and the table would pass for whole."""
     found = ["This session is simulated."] if session.simulated else []
-    if not any(event.kind == "stop" for event in session.events()):
+    if not any(event.kind == "stop" for event in session.events_but_setpoints()):
         found.append(
             "This session has no record of a stop: it is still running, or its engine died."
         )
@@ -28,7 +28,7 @@ def about_samples(points: list[Point]) -> list[str]:
 
 
 def about_review(session: Session) -> list[str]:
-    review = review_of(session.events())
+    review = review_of(session.events_but_setpoints())
     found = [note.text for note in review.run_notes]
     if rejected := ", ".join(map(str, sorted(review.rejected))):
         found.append(f"Rejected, but still listed: point {rejected}.")
