@@ -16,7 +16,7 @@ def _arguments() -> argparse.Namespace:
         "target",
         nargs="?",
         metavar="RIG | SESSION | LOG",
-        help="a preset or rig file to run, or a session or CSV log to open",
+        help="a preset or rig file to run, or a session or log to open",
     )
     parser.add_argument("--simulate", action="store_true", help="use the simulated rig")
     parser.add_argument("--speed", type=float, default=1, help="rig seconds per real second")
@@ -31,7 +31,7 @@ def _rig_to_run(arguments: argparse.Namespace) -> str | None:
     """None when there is a recording to open, or nothing. Refuses what the engine would refuse."""
     from rig.control._run import RunOptions, check_run
     from rig.definition._reader import PRESETS, load_rig
-    from rig.session._writer import require_unused
+    from rig.session._creation import require_unused
 
     target: str | None = arguments.target or (PRESETS[0] if arguments.simulate else None)
     if target and (target in PRESETS or target.lower().endswith(".toml")):

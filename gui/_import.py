@@ -20,9 +20,9 @@ from PySide6.QtWidgets import (
 
 from gui._background import Background
 from gui._import_columns import ColumnTable
-from gui._question import Question
+from gui._question import Question, attempt
 from gui._widgets import ALARM, NEUTRAL, Badge, Grid, Text
-from rig._assumptions import AmbiguityError, assuming
+from rig._assumptions import AmbiguityError
 from rig._errors import RigError
 from rig._numbers import parse_number
 from rig.definition._editing import save_columns
@@ -32,7 +32,7 @@ from rig.importing._importer import import_logs
 from rig.importing._merge import Merged
 from rig.logs._log import read_readings
 from rig.logs._readings import Readings
-from rig.session._writer import require_unused
+from rig.session._creation import require_unused
 
 _OFFSET = 4  # its column
 _NOTES_SHOWN = 4
@@ -138,15 +138,6 @@ class ImportDialog(QDialog):
         self.resize(1050, 660)
 
     def _run(self, doing: str, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
-        answers = dict(self._answers)
-
-        def assumed_work() -> object:
-            try:
-                with assuming(**answers):
-                    return work()
-            except RigError as error:
-                return error
-
         def finished(outcome: object) -> None:
             self._is_busy = False
             self.setEnabled(True)
@@ -156,7 +147,11 @@ class ImportDialog(QDialog):
         self._is_busy = True
         self.setEnabled(False)
         self.message.show_state(doing, NEUTRAL)
-        self._background.run(assumed_work, finished, lambda text: finished(RigError(text)))
+        self._background.run(
+            partial(attempt, work, dict(self._answers)),
+            finished,
+            lambda text: finished(RigError(text)),
+        )
 
     def _refuse(self, error: RigError) -> None:
         self._list_files()

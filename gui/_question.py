@@ -1,18 +1,31 @@
 """Asking what a file leaves open, where a command would name an option."""
 
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from gui._widgets import CAUTION, Badge
-from rig._assumptions import AmbiguityError
+from rig._assumptions import AmbiguityError, assuming
 from rig._errors import RigError
 from rig._numbers import parse_number
 
+_Result = TypeVar("_Result")
 _TYPED = {
     "timezone": "The time zone, like Asia/Tokyo",
     "time_column": "Its name, or the seconds between rows",
     "interval": "The seconds between rows",
 }
+
+
+def attempt(work: Callable[[], _Result], answers: Mapping[str, object]) -> _Result | RigError:
+    """The error itself comes back, since it may be a question."""
+    try:
+        with assuming(**answers):
+            return work()
+    except RigError as error:
+        return error
 
 
 class Question(QWidget):

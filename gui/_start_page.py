@@ -7,6 +7,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from gui._heater_off import HeaterOffButton
+from gui._question import Question
 from gui._settings import Settings
 from gui._widgets import CAUTION, Badge, Grid, Text
 from rig.control._messages import contact_path
@@ -54,6 +55,7 @@ class StartPage(QWidget):
         self.simulate, self.connect_rig = QPushButton("Simulate"), QPushButton("Connect")
         self.new_rig, self.find_rig = QPushButton("New rig file…"), QPushButton("Add a rig file…")
         self.reopen, self.find_session = QPushButton("Open"), QPushButton("Open another…")
+        self.import_logs, self.question = QPushButton("Import logs…"), Question()
         self.simulate.clicked.connect(lambda: self.rig_chosen.emit(self._rig, True))
         self.connect_rig.clicked.connect(lambda: self.rig_chosen.emit(self._rig, False))
         self.new_rig.clicked.connect(lambda: self.new_rig_wanted.emit(self._rig))
@@ -71,13 +73,14 @@ class StartPage(QWidget):
         running = self.simulate, self.connect_rig, self.new_rig, self.find_rig
         hint = "To connect, make a rig file from a preset, and write your addresses in it."
         across.addWidget(_box("Run a rig", hint, self.rigs, *running), 1)
-        hint = "A session that is still running opens live. Any other, or a CSV log, is replayed."
-        opening = self.reopen, self.find_session
+        hint = "A session that is still running opens live. Any other, or a log, is replayed."
+        opening = self.reopen, self.find_session, self.import_logs
         across.addWidget(_box("Recent sessions and logs", hint, self.sessions, *opening), 1)
         column = QVBoxLayout(self)
         column.setContentsMargins(60, 30, 60, 60)
         column.addWidget(title)
         column.addWidget(self.message)
+        column.addWidget(self.question)
         column.addLayout(across, 1)
         self.message.show_state(problem, CAUTION)
         self.rigs.selectRow(0)

@@ -1,6 +1,6 @@
 """The main window: which page is shown, and what closing it means for a running rig."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -12,12 +12,15 @@ from gui._background import Background
 from gui._calibration import CalibrationWindow
 from gui._dashboard import Dashboard
 from gui._heater_off import HeaterOffKey
+from gui._import import ImportDialog
 from gui._live_page import LivePage
+from gui._question import attempt
 from gui._replay_pages import LogPage, SessionPage
 from gui._settings import Settings
 from gui._start_page import StartPage, WaitPage
 from gui._theme import is_dark, set_dark
 from gui._widgets import ALARM, NEUTRAL
+from rig._assumptions import AmbiguityError
 from rig._errors import RigError
 from rig.control._client import send
 from rig.control._launch import EngineProcess, new_session_path, session_folder
@@ -31,6 +34,7 @@ from rig.playback._open import Source, open_source
 from rig.playback._recordings import SessionRecording
 
 _DEMO_SPEED = 30
+_NO_ANSWERS: Mapping[str, object] = {}
 
 
 class Window(QMainWindow):
@@ -57,6 +61,7 @@ class Window(QMainWindow):
             },
             "Run a rig from its rig file…": self._choose_rig,
             "Open a session or a log…": self._choose_recording,
+            "Import logs…": self.import_logs,
         }
         menu = self.menuBar().addMenu("&File")
         self._choices = [QAction(text, self) for text in choices]
@@ -90,13 +95,36 @@ class Window(QMainWindow):
         self._wait(session, f"Starting {'the simulated rig' if simulate else 'the rig'}…")
         self._background.run(engine.wait_until_running, self.open, self._offer_choices)
 
-    def open(self, path: Path, alarm: str = "") -> None:
+    def open(
+        self, path: Path, alarm: str = "", answers: Mapping[str, object] = _NO_ANSWERS
+    ) -> None:
+        """`answers` settle what a log leaves open."""
         self._wait(path, alarm or f"Opening {path.name}…", ALARM if alarm else NEUTRAL)
 
         def failed(problem: str) -> None:
             self._offer_choices(f"{alarm}\n{problem}".strip())
 
-        self._background.run(partial(open_source, path), self._show_source, failed)
+        def answered(field: str, answer: object) -> None:
+            self.open(path, answers={**answers, field: answer})
+
+        def opened(outcome: Source | RigError) -> None:
+            if isinstance(outcome, AmbiguityError):
+                self._offer_choices()
+                if isinstance(page := self.centralWidget(), StartPage):
+                    page.question.ask(outcome)
+                    page.question.answered.connect(answered)
+            elif isinstance(outcome, RigError):
+                failed(str(outcome))
+            else:
+                self._show_source(outcome)
+
+        self._background.run(partial(attempt, partial(open_source, path), answers), opened, failed)
+
+    def import_logs(self) -> None:
+        self.importing = dialog = ImportDialog(self, self.settings.rigs)
+        dialog.imported.connect(self.open)
+        dialog.finished.connect(dialog.deleteLater)  # it holds the logs, which may be large
+        dialog.open()
 
     def switch_heater_off(self) -> None:
         page = self.centralWidget()
@@ -235,6 +263,7 @@ class Window(QMainWindow):
         page.find_rig.clicked.connect(self._add_rig)
         page.session_chosen.connect(self.open)
         page.find_session.clicked.connect(self._choose_recording)
+        page.import_logs.clicked.connect(self.import_logs)
         self._set_page(page, can_choose=True)
 
     def _set_page(self, page: QWidget, *, can_choose: bool) -> None:

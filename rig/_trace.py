@@ -6,6 +6,7 @@ import numpy as np
 
 from rig._arrays import Array
 from rig._errors import RigError, suggest
+from rig._headers import columns_called
 
 _ROWS_AT_ONCE = 4096
 
@@ -35,10 +36,8 @@ class Trace:
         return means
 
     def column(self, name: str) -> int:
-        """A channel's place. Letter case matters only when it has to."""
-        matches = [index for index, known in enumerate(self.names) if known == name] or [
-            index for index, known in enumerate(self.names) if known.lower() == name.lower()
-        ]
+        """A channel's place."""
+        matches = columns_called(name, self.names, self.units)
         if len(matches) > 1:
             raise RigError(f"{len(matches)} channels are called {name}")
         if not matches:

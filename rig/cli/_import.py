@@ -36,7 +36,7 @@ def import_(
     from rig.importing._links import link_channels
     from rig.importing._merge import Merged
     from rig.logs._log import read_readings
-    from rig.session._writer import require_unused
+    from rig.session._creation import require_unused
 
     require_unused(session)
     rig_file = load_rig(rig) if rig else None

@@ -10,7 +10,7 @@ from pathlib import Path
 from rig._errors import RigError
 from rig.control._client import NoEngineError, is_running, send
 from rig.control._messages import Command
-from rig.session._writer import require_unused
+from rig.session._creation import require_unused
 
 # A simulation whose window has crashed would otherwise fill the disk.
 _UNWATCHED_SIMULATION = 600  # s

@@ -29,7 +29,8 @@ from rig.control._webhook import Webhook, webhook_address
 from rig.definition._calibrations import simulated_record
 from rig.definition._consistency import setpoint_problem
 from rig.definition._reader import RigFile
-from rig.session._writer import SessionWriter, require_unused
+from rig.session._creation import require_unused
+from rig.session._writer import SessionWriter
 
 if TYPE_CHECKING:
     from rig.simulation._bench import Bench

@@ -33,7 +33,7 @@ def logged_points_table(session: Session, *, as_logged: bool) -> TypedTable:
 
 
 def replayed_points_table(session: Session, rig_file: RigFile) -> TypedTable:
-    warnings = [*about_session(session), *about_uncertainty(rig_file)]
+    warnings = [*about_session(session), *about_uncertainty(session.adapt(rig_file))]
     points = replay_points(session, rig_file)
     warnings += [*about_samples(points), *about_review(session)]
     return replace(_points_table(session, result_columns(rig_file.rig), points), warnings=warnings)

@@ -23,10 +23,11 @@ _LIBRARIES = (
 
 def provenance_of(session: Session, warnings: list[str], table: str | None = None) -> Provenance:
     installed = {name: version(name) for name in _LIBRARIES}
+    rig: Provenance = {"rig": None, "calibrations": []}
     try:
-        rig = _rig_facts(session)
+        rig = _rig_facts(session) if session.has_rig else rig
     except RigError as error:  # raw signals and events can be saved all the same
-        rig, warnings = {"rig": None, "calibrations": []}, [*warnings, str(error)]
+        warnings = [*warnings, str(error)]
     return {
         "format": _FORMAT,
         "session": session.path.name,
@@ -35,6 +36,7 @@ def provenance_of(session: Session, warnings: list[str], table: str | None = Non
         "warnings": warnings,
         "exported": datetime.now(UTC).isoformat(timespec="seconds"),
         **rig,
+        "imported": session.imported.model_dump() if session.imported else None,
         "recorded_with": session.versions,
         "exported_with": installed | {"python": platform.python_version()},
     }

@@ -41,7 +41,7 @@ def reduced_scans_table(session: Session, start: float | None, end: float | None
             rows, absent = len(values) * sections, np.full(results.shape, np.nan)
             yield [
                 stamps(session, scans.utc.repeat(sections)),
-                rounded(scans.elapsed).repeat(sections),
+                rounded(session, scans.elapsed).repeat(sections),
                 np.tile(np.arange(1, sections + 1), len(values)),
                 *(result_values(c, results.values.get(c, absent).ravel()) for c in columns),
                 [rig.fluid] * rows,

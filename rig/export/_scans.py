@@ -1,15 +1,12 @@
 """A session's scans and events as tables."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from drivers._reading import Status
 from rig._arrays import Array, Statuses
-from rig._calibrator import Calibrator
 from rig._errors import RigError
 from rig.export._stamps import stamps
 from rig.export._typed import Block, TypedTable, numbers
@@ -17,45 +14,34 @@ from rig.export._warnings import about_session
 from rig.logs._output import header
 from rig.session._reader import Session
 from rig.session._schema import Scans
+from rig.session._values import AsStored, calibrator_of
 
 ELAPSED = "elapsed [s]"
 _SCANS_AT_ONCE = 10_000
-_DECIMALS = 3  # of an elapsed time
-
-
-class _Channels(NamedTuple):
-    units: dict[str, str]
-    read: Callable[[Array, Statuses], tuple[Array, Statuses]]
-
-
-def _channels(session: Session, *, raw: bool) -> _Channels:
-    if raw:
-        return _Channels(session.signals, lambda signals, statuses: (signals, statuses))
-    calibrator = Calibrator(session.rig_file.rig)
-    return _Channels(dict(zip(calibrator.names, calibrator.units, strict=True)), calibrator.apply)
 
 
 def scans_table(
     session: Session, *, raw: bool, start: float | None = None, end: float | None = None
 ) -> TypedTable:
     warnings = about_session(session)
-    channels, span = _channels(session, raw=raw), scan_numbers(session, start, end)
+    channels = AsStored(session) if raw else calibrator_of(session)
+    span = scan_numbers(session, start, end)
 
     def blocks() -> Iterator[Block]:
         for scans in scan_blocks(session, span):
-            values, statuses = channels.read(scans.signals, scans.statuses)
+            values, statuses = channels.apply(scans.signals, scans.statuses)
             yield [
                 stamps(session, scans.utc),
-                rounded(scans.elapsed),
+                rounded(session, scans.elapsed),
                 *numbers(values).T,
-                _status_texts(list(channels.units), statuses),
+                _status_texts(channels.names, statuses),
                 [source_of(session)] * len(values),
             ]
 
     before, after = ["time", ELAPSED], ["status", "source"]
     names = [
         header(f"{name}_channel" if header(name, unit) in before + after else name, unit)
-        for name, unit in channels.units.items()
+        for name, unit in zip(channels.names, channels.units, strict=True)
     ]
     return TypedTable([*before, *names, *after], len(span), blocks(), warnings=warnings)
 
@@ -64,7 +50,7 @@ def events_table(session: Session) -> TypedTable:
     warnings, events = about_session(session), session.events()
     headers = [ELAPSED, "kind", "text"]
     block: Block = [
-        numbers(round(event.elapsed, _DECIMALS) for event in events),
+        rounded(session, numbers(event.elapsed for event in events)),
         [event.kind for event in events],
         [event.text for event in events],
     ]
@@ -76,13 +62,9 @@ def scan_numbers(session: Session, start: float | None, end: float | None) -> ra
     low, high = -math.inf if start is None else start, math.inf if end is None else end
     if not low <= high:
         raise RigError(f"{session.path}: there is no span from {start} s to {end} s")
-
-    def elapsed(number: int) -> float:
-        return float(rounded(session.scans(number, 1).elapsed)[0])
-
-    recorded = range(session.scan_count())
-    first = bisect_left(recorded, np.round(low, _DECIMALS), key=elapsed)
-    return recorded[first : bisect_right(recorded, np.round(high, _DECIMALS), key=elapsed)]
+    half = 0.5 * 10.0 ** -_decimals(session)
+    low, high = rounded(session, np.array([low, high], float))
+    return session.scans_between(low - half, high + half)
 
 
 def scan_blocks(session: Session, span: range) -> Iterator[Scans]:
@@ -95,8 +77,13 @@ def scan_blocks(session: Session, span: range) -> Iterator[Scans]:
         yield scans
 
 
-def rounded(elapsed: Array) -> Array:
-    return np.round(elapsed, _DECIMALS)
+def rounded(session: Session, elapsed: Array) -> Array:
+    return np.round(elapsed, _decimals(session))
+
+
+def _decimals(session: Session) -> int:
+    """A run's clock is good to a millisecond, but a log's rows may be microseconds apart."""
+    return 9 if session.imported else 3
 
 
 def source_of(session: Session) -> str:

@@ -134,8 +134,11 @@ def _changes_nothing(channel: Channel) -> bool:
 
 def _each_column_once(links: list[Link]) -> list[Link]:
     first: dict[str, str] = {}
+    named = {link.column for link in links if not link.by_input}
     for place, link in enumerate(links):
-        if link.column and (other := first.setdefault(link.column, link.channel)) != link.channel:
+        if link.by_input and link.column in named:
+            links[place] = Link(link.channel)
+        elif link.column and (other := first.setdefault(link.column, link.channel)) != link.channel:
             links[place] = replace(
                 link, problem=f"column {link.column!r} is already {other}", remedy=""
             )

@@ -32,8 +32,9 @@ def steady_points(
     verdicts, plateaus = judge(gated, criteria), Plateaus(criteria)
     points: list[Point] = []
     for last, _ in steady_intervals(verdicts):
-        plateaus.is_new(False, verdicts.mean[last])
-        if plateaus.is_new(True, verdicts.mean[last]):
+        means = verdicts.verdicts(last, last).mean[0]
+        plateaus.is_new(False, means)  # the scan before
+        if plateaus.is_new(True, means):
             first = int(np.searchsorted(elapsed, elapsed[last] - criteria.window_s - SLACK))
             span = Span(
                 number=len(points) + 1,

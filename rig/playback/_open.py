@@ -14,9 +14,9 @@ Source = LiveRun | SessionRecording | LogRecording
 
 
 def open_source(path: Path) -> Source:
-    """A session that an engine is still running is followed live."""
-    if not is_session(path):
-        return LogRecording(path)
+    """A session that an engine is still running is followed live. One with no rig is a log."""
+    if not _has_rig(path):
+        return LogRecording(path, *read_trace(path))
     return LiveRun(path) if is_running(path) else SessionRecording(path)
 
 
@@ -26,3 +26,10 @@ def read_trace(path: Path) -> tuple[Trace, list[str]]:
         return read_log(path)
     with Session(path) as session:
         return session_trace(session)[0], ["This session is simulated."] * session.simulated
+
+
+def _has_rig(path: Path) -> bool:
+    if not is_session(path):
+        return False
+    with Session(path) as session:
+        return session.has_rig

@@ -9,7 +9,7 @@ from rig._arrays import value_or_none
 from rig._errors import RigError
 from rig._pipeline import Pipeline
 from rig._records import Event, Point, Snapshot
-from rig.logs._log import read_log
+from rig._trace import Trace
 from rig.playback._alarms import trip_at
 from rig.playback._events import EventReader
 from rig.playback._history import TraceHistory
@@ -88,8 +88,8 @@ class Interval(NamedTuple):
 
 
 class LogRecording:
-    def __init__(self, path: Path) -> None:
-        self.trace, self.notes = read_log(path)
+    def __init__(self, path: Path, trace: Trace, notes: list[str]) -> None:
+        self.trace, self.notes = trace, notes
         self.layout = log_layout(path, self.trace)
         self.history = TraceHistory(self.trace)
         self._verdicts: Judgement | None = None

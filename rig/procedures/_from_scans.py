@@ -90,6 +90,9 @@ def check_session(session: Session, rig_file: RigFile, plan: Plan) -> None:
             raise RigError(
                 f"{session.path}: has no channel {name}; {suggest(name, session.signals)}"
             )
+    for name in plan.channels:
+        if session.imported and session.imported.holds.get(name) != "signal":
+            raise RigError(f"{session.path}: was not imported with the raw signal of {name}")
 
 
 def draft_from_session(path: Path, rig_file: RigFile, plan: Plan) -> Draft:

@@ -17,6 +17,13 @@ from rig.session._schema import APPLICATION_ID, FORMAT, RUN_FORMAT, TABLES
 _LIBRARIES = ("phaserig", "CoolProp", "numpy", "pyvisa", "pyvisa-py", "pymodbus", "fluids", "ht")
 
 
+def require_unused(path: Path) -> None:
+    if path.exists():
+        raise RigError(f"{path}: already exists, and a session is never overwritten")
+    if not path.parent.is_dir():
+        raise RigError(f"{path}: there is no folder {path.parent}")
+
+
 @contextmanager
 def new_session(
     path: Path,

@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
-import numpy as np
-
 from rig._errors import RigError
 from rig._pipeline import Pipeline
 from rig._records import Event, Point, Span
@@ -27,28 +25,35 @@ def add_picked_point(path: Path, start: float, end: float) -> str:
     if is_running(path):  # its engine numbers the points, and would take the same number
         raise RigError(f"{path}: is still running; pick a span once it has stopped")
     with Session(path) as session:
-        rig_file, events, points = session.rig_file, session.events(), session.points()
-        trace = session_trace(session)[0]
-    rows = np.flatnonzero((trace.elapsed >= start) & (trace.elapsed <= end))
+        rig_file, events, points = (
+            session.rig_file,
+            session.events_but_setpoints(),
+            session.points(),
+        )
+        criteria, rows = rig_file.rig.steady, session.scans_between(start, end)
+        # Nothing older bears on the verdict, and a long run would not fit beside its replay.
+        read = session.scans_between(start - 2 * (criteria.window_s + criteria.hold_s), end)
+        trace, recorded = session_trace(session, read)[0], session.scan_count()
+        restarts = restarts_in(session.event_rows(), read.start, len(read))
     if len(rows) < _FEWEST_SCANS:
         raise RigError(
             f"{start:g} s to {end:g} s holds {len(rows)} scan(s); a point needs {_FEWEST_SCANS}"
         )
-    first, last = int(rows[0]), int(rows[-1])
+    first, last = rows[0], rows[-1]
     for other in (point.span for point in points):
         if (other.first_scan, other.last_scan) == (first, last):
             raise RigError(f"That span is already point {other.number}")
     if _had_sensors_out(events, first, last):
         raise RigError("Sensors were out of the rig for calibration during that span")
-    verdicts = judge(trace, rig_file.rig.steady, restarts_in(events, 0, len(trace.elapsed)))
-    doubt = why_not_steady(verdicts, trace.elapsed, first, last)
+    lead = first - read.start
+    doubt = why_not_steady(judge(trace, criteria, restarts), trace.elapsed, lead, len(read) - 1)
     span = Span(
         number=len(points) + 1, first_scan=first, last_scan=last, steady=not doubt, automatic=False
     )
-    point = Pipeline(rig_file).point(span, trace.elapsed[rows], trace.values[rows])
+    point = Pipeline(rig_file).point(span, trace.elapsed[lead:], trace.values[lead:])
     text = f"Picked point {span.number}, from {point.start:.0f} s to {point.end:.0f} s"
     text += f", not steady: {doubt}" if doubt else ""
-    _store(path, point, text, len(trace.elapsed))
+    _store(path, point, text, recorded)
     return text
 
 

@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from drivers._reading import Status
 from rig._errors import RigError
 from rig._records import Event, Point
 from rig.definition._reader import RigFile, parse_rig
+from rig.session._imported import Imported
 from rig.session._schema import APPLICATION_ID, FORMAT, SIGNAL_TYPE, Scans
 
 _ROWS_AT_ONCE = 2048
@@ -67,6 +69,10 @@ class Session:
         """The unit of each recorded signal, by channel."""
         self.simulated: bool = json.loads(self._meta["simulated"])
         self.versions: dict[str, str] = json.loads(self._meta["versions"])
+        self.has_rig = "rig_file" in self._meta
+        """Only an import can be without."""
+        stored = self._meta.get("imported")
+        self.imported = Imported.model_validate_json(stored) if stored else None
 
     def __enter__(self) -> Self:
         return self
@@ -79,10 +85,17 @@ class Session:
 
     @cached_property
     def rig_file(self) -> RigFile:
+        if not self.has_rig:
+            problem = "has no rig file, and so no points; import its logs again with --rig"
+            raise RigError(f"{self.path}: {problem}")
         records = json.loads(self._meta.get("calibrations", "{}"))
         origin, path = f"{self.path} (its rig file)", self._meta.get("rig_path")
         rig_file = parse_rig(self._meta["rig_file"], origin, records.__getitem__)
-        return replace(rig_file, path=Path(path) if path else None)
+        return self.adapt(replace(rig_file, path=Path(path) if path else None))
+
+    def adapt(self, rig_file: RigFile) -> RigFile:
+        """A rig file as it applies to these scans, of which an import's may be finished values."""
+        return self.imported.adapt(rig_file) if self.imported else rig_file
 
     def scan_count(self) -> int:
         count: int = self._rows("SELECT coalesce(max(number) + 1, 0) FROM scans")[0][0]
@@ -95,9 +108,20 @@ class Session:
     def scans(self, first: int = 0, count: int = -1) -> Scans:
         return self._unpacked(self._rows(_SCANS, first, count))
 
-    def scan_blocks(self, count: int) -> Iterator[Scans]:
-        """The first `count` scans, a few at a time."""
-        return map(self._unpacked, self._blocks(_SCANS, 0, count))
+    def scan_blocks(self, numbers: range) -> Iterator[Scans]:
+        """These scans, a few at a time."""
+        return map(self._unpacked, self._blocks(_SCANS, numbers.start, len(numbers)))
+
+    def scans_between(self, start: float, end: float) -> range:
+        """The numbers of those from one elapsed time to another, both included."""
+
+        def elapsed(number: int) -> float:
+            return float(self.scans(number, 1).elapsed[0])
+
+        recorded = range(self.scan_count() if start <= end else 0)
+        return recorded[
+            bisect_left(recorded, start, key=elapsed) : bisect_right(recorded, end, key=elapsed)
+        ]
 
     def _unpacked(self, rows: list[Any]) -> Scans:
         elapsed, utc, signals, statuses = zip(*rows, strict=True) if rows else ((),) * 4

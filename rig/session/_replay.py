@@ -7,7 +7,6 @@ from functools import cache
 import numpy as np
 
 from rig._arrays import Statuses
-from rig._calibrator import Calibrator
 from rig._errors import RigError
 from rig._pipeline import Pipeline
 from rig._records import Event, Point, Span
@@ -17,14 +16,17 @@ from rig.definition._reader import RigFile
 from rig.session._notes import Sample, entries_in, patterns_in, samples_in
 from rig.session._reader import EventRow, Session
 from rig.session._review import REJECTED, review_of
+from rig.session._values import calibrator_of
 
 
-def session_trace(session: Session) -> tuple[Trace, Statuses]:
-    calibrator = Calibrator(session.rig_file.rig)
-    count = session.scan_count()
+def session_trace(session: Session, numbers: range | None = None) -> tuple[Trace, Statuses]:
+    """Of these scans, or of all."""
+    calibrator = calibrator_of(session)
+    numbers = range(session.scan_count()) if numbers is None else numbers
+    count = len(numbers)
     elapsed, values = np.empty(count), np.empty((count, len(calibrator.names)))
     statuses, done = np.empty(values.shape, np.uint8), 0
-    for scans in session.scan_blocks(count):
+    for scans in session.scan_blocks(numbers):
         rows = slice(done, done := done + len(scans.elapsed))
         elapsed[rows] = scans.elapsed
         values[rows], statuses[rows] = calibrator.apply(scans.signals, scans.statuses)
@@ -35,7 +37,7 @@ def restarts_window(event: Event | EventRow) -> bool:
     return event.kind == "hold" or (event.kind == "setpoint" and bool(event.data["changed"]))
 
 
-def restarts_in(events: Iterable[Event], first: int, count: int) -> set[int]:
+def restarts_in(events: Iterable[Event | EventRow], first: int, count: int) -> set[int]:
     """The rows, among `count` scans from `first`, at which the steady window starts afresh."""
     changes = (event.scan - first for event in events if restarts_window(event))
     return {row for row in changes if 0 <= row < count}
@@ -43,6 +45,7 @@ def restarts_in(events: Iterable[Event], first: int, count: int) -> set[int]:
 
 def replay_points(session: Session, rig_file: RigFile) -> list[Point]:
     """The logged spans, calibrated, averaged and reduced with `rig_file` and their samples."""
+    rig_file = session.adapt(rig_file)
     recorded, rig = session.rig_file.rig, rig_file.rig
     if recorded.kind != rig.kind:
         problem = f"is not a {recorded.kind} rig, which {session.path} records"

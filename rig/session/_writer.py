@@ -19,13 +19,6 @@ _LOCK_WAIT = 0.4  # s; the interlocks wait meanwhile
 _MOST_UNWRITTEN = 100_000  # rows, which is a day at 1 Hz
 
 
-def require_unused(path: Path) -> None:
-    if path.exists():
-        raise RigError(f"{path}: already exists, and a session is never overwritten")
-    if not path.parent.is_dir():
-        raise RigError(f"{path}: there is no folder {path.parent}")
-
-
 class SessionWriter:
     """What cannot be written is kept, in order, and tried again with every scan."""
 

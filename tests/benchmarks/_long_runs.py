@@ -8,6 +8,8 @@ from contextlib import closing
 
 import numpy as np
 
+from rig.export._csv import write_table
+from rig.export._scans import scans_table
 from rig.session._reader import Session
 from tests.support import rig_with, simulate
 
@@ -39,6 +41,17 @@ def long_session(folder, days):
         simulate(seed, wide_rig(), duration=CYCLE - 1)
     if not path.exists():
         _repeat(seed, shutil.copy(seed, path), round(days * DAY / CYCLE))
+    return path
+
+
+def long_log(folder, days):
+    """The same scans as a CSV of values, as PhaseRig exports them."""
+    if not (path := folder / f"{days:g}-days.csv").exists():
+        with (
+            Session(long_session(folder, days)) as session,
+            path.open("w", encoding="utf-8") as file,
+        ):
+            write_table(file, scans_table(session, raw=False))
     return path
 
 

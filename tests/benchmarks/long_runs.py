@@ -4,7 +4,7 @@ Run it from the checkout: python -m tests.benchmarks.long_runs [FOLDER [JOB...]]
 
 Each job has a process of its own. The time is CPU time, the least of three runs, and leaves out
 the imports, which would flatter the ratio. The memory is the peak of the whole process.
-A FOLDER keeps the sessions, 0.7 GB, for the next time.
+A FOLDER keeps the sessions and logs, 2 GB, for the next time.
 """
 
 import contextlib
@@ -15,11 +15,10 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from unittest import mock
 
-from rig.playback._open import read_trace
+from rig.playback._open import open_source
 from rig.steady._criteria import criteria_for
-from tests.benchmarks._long_runs import long_session
+from tests.benchmarks._long_runs import long_log, long_session, wide_rig
 from tests.benchmarks._memory import peak_mb
 from tests.benchmarks._qt import application
 
@@ -27,7 +26,7 @@ RUNS = 3
 MOST_RATIO, MOST_MB = 12, 1000
 
 
-def command(*arguments):
+def command(*arguments, prints=True):
     from rig.cli._app import main
 
     def run():
@@ -38,7 +37,7 @@ def command(*arguments):
                 main()
             except SystemExit as ending:
                 assert not ending.code, err.getvalue()
-        assert len(out.getvalue().splitlines()) > 1
+        assert len(out.getvalue().splitlines()) > 1 or not prints
 
     return run
 
@@ -58,19 +57,15 @@ def replay_window(session):
     return lambda: painted(SessionPage(SessionRecording(session)))
 
 
-def log_window(session):
-    """From the trace that a log's reader gives, with all 64 channels judged."""
+def log_window(log):
+    """With all 64 channels judged."""
     from gui._replay_pages import LogPage
-    from rig.playback import _recordings
-
-    trace, _ = read_trace(session)
 
     application()
 
     def run():
-        with mock.patch.object(_recordings, "read_log", return_value=(trace, [])):
-            page = LogPage(recording := _recordings.LogRecording(session))
-        assert recording.find_steady(criteria_for(trace.names, [20], [20], 240, 120))
+        page = LogPage(recording := open_source(log))
+        assert recording.find_steady(criteria_for(recording.trace.names, [20], [20], 240, 120))
         painted(page)
 
     return run
@@ -90,15 +85,34 @@ def steady_throughout(session):
     return steady_command(session, limit=1000)
 
 
+def import_command(log, *options):
+    (session := log.with_name("imported.sqlite")).unlink(missing_ok=True)
+    return command("import", log, "--session", session, *options, prints=False)
+
+
+def import_with_rig(log):
+    """Which also finds and reduces 48 points a day."""
+    (rig := log.with_name("wide.toml")).write_text(wide_rig().text, encoding="utf-8")
+    return import_command(log, "--rig", rig)
+
+
+def steady_of_log(log):
+    return steady_command(log)
+
+
 JOBS = {
-    job.__name__: (job, long_session)
-    for job in (replay_window, replay_command, steady_command, steady_throughout, log_window)
+    job.__name__: (job, make)
+    for make, jobs in (
+        (long_log, (import_command, import_with_rig, steady_of_log, log_window)),
+        (long_session, (replay_window, replay_command, steady_command, steady_throughout)),
+    )
+    for job in jobs
 }
 """Each job takes a file and returns what is to be timed. With it goes what makes that file."""
 
 
 def measure(job, path):
-    if job in (replay_window, replay_command):
+    if job in (replay_window, replay_command, import_with_rig):
         import CoolProp  # noqa: F401
     run = job(path)
     start = time.process_time()

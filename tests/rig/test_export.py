@@ -10,6 +10,7 @@ import sys
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -166,7 +167,7 @@ def test_the_quick_csv_is_the_plain_one(rows):
 @given(st.floats(0, 4e9) | st.integers(0, 4 * 10**12).map(lambda ms: ms / 1000))
 def test_a_stamp_is_the_standard_librarys(seconds):
     expected = datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")
-    assert stamps(None, np.array([seconds])).texts() == [expected]
+    assert stamps(SimpleNamespace(imported=None), np.array([seconds])).texts() == [expected]
 
 
 def test_what_a_sheet_cannot_hold_is_refused_and_not_cut(phaserig, session, tmp_path, monkeypatch):
