@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from gui._background import Background
 from gui._import_columns import ColumnTable
 from gui._question import Question, attempt
-from gui._widgets import ALARM, NEUTRAL, Badge, Grid, Text
+from gui._widgets import ALARM, CAUTION, NEUTRAL, Badge, Grid, Text
 from rig._assumptions import AmbiguityError
 from rig._errors import RigError
 from rig._numbers import parse_number
@@ -155,10 +155,12 @@ class ImportDialog(QDialog):
 
     def _refuse(self, error: RigError) -> None:
         self._list_files()
-        if isinstance(error, AmbiguityError):
-            self.question.ask(error)
-        else:
+        if not isinstance(error, AmbiguityError):
             self.message.show_state(str(error), ALARM)
+        elif error.field == "offset":
+            self.message.show_state(f"{error.doubt}. Type what to add to its clock", CAUTION)
+        else:
+            self.question.ask(error)
 
     def _read(self) -> None:
         logs, paths = self._logs, list(self._paths)
@@ -168,7 +170,6 @@ class ImportDialog(QDialog):
                 logs[path] = logs.get(path) or read_readings(path)
 
         self._merged = None
-        self.question.ask(None)
         self._match()
         self._run("Reading…", work, lambda _: self._merge())
 

@@ -89,7 +89,8 @@ class ColumnTable(Grid):
                 reading = f"{reading_text(self._first[link.column])} {unit_text(link.unit)}"
             remark = link.problem[:1].upper() + link.problem[1:]
             if not (remark or link.column):
-                is_product = self._rig.fitted[link.channel].product
+                factors = self._rig.fitted[link.channel].product or [link.channel]
+                is_product = all(other.column for other in self.links if other.channel in factors)
                 remark = "Worked out from its factors" if is_product else "Not recorded"
             remark = remark or "Found by its input; check it" * link.by_input
             self.fill_row(

@@ -7,7 +7,7 @@ import numpy as np
 
 from drivers._reading import Status
 from rig._arrays import Array, Statuses, value_or_none
-from rig._errors import RigError
+from rig._assumptions import AmbiguityError
 from rig.importing._clocks import common_clock, span_text
 from rig.importing._recorders import Part, numbered, recorders_of, units_of
 from rig.logs._readings import Readings
@@ -121,10 +121,9 @@ class Merged:
             theirs = span_text(zero + start, zero + end, self.clock)
             ours = span_text(zero + own[0], zero + own[-1], self.clock)
             name = files[0].log.path.name
-            raise RigError(
-                f"{files[0].log.path}: runs from {theirs}, but {self._first[0].log.path.name} from"
-                f" {ours}; if its clock was off, give --offset {name}=SECONDS"
-            )
+            first = self._first[0].log.path.name
+            doubt = f"{files[0].log.path}: runs from {theirs}, but {first} from {ours}"
+            raise AmbiguityError(f"{doubt}, so a clock may be off", "offset", {}, f"{name}=SECONDS")
 
     def _describe(self, part: Part) -> None:
         interval = _interval(part.times)

@@ -54,7 +54,7 @@ def test_two_recorders_are_matched_to_a_rig(dialog, page_of, until, qtbot, tmp_p
     second.write_text(loggers.KYOWA.replace("14:30:00", "14:31:00"), "cp932")
     rig.write_text(preset_text("pool-boiling"), "utf-8")
     dialog.add_logs([first, second])
-    until(lambda: "if its clock was off" in dialog.message.text())
+    until(lambda: "what to add to its clock" in dialog.message.text())
     qtbot.keyClicks(offset := dialog.files.cellWidget(1, 4), "-60")
     qtbot.keyClick(offset, Qt.Key.Key_Return)
     assert dialog.start.isEnabled()
