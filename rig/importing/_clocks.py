@@ -45,10 +45,10 @@ def common_clock(
             start += round((lead.times.start - start) / DAY) * DAY
         elif log.times.clock != best:
             if log.path not in offsets:
-                doubt = (
+                problem = (
                     f"{log.path}: has no clock times, so it needs its delay after {lead.path.name}"
                 )
-                raise AmbiguityError(doubt, "offset", {}, f"{log.path.name}=SECONDS")
+                raise AmbiguityError(problem, "offset", {}, f"{log.path.name}=SECONDS")
             start = lead.times.start + offsets.get(lead.path, 0)
         starts.append(start + offsets.get(log.path, 0))
     return best, starts

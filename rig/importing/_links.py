@@ -1,7 +1,6 @@
 """Matching a rig's channels to a log's columns."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -36,29 +35,7 @@ def link_channels(
 ) -> list[Link]:
     """A link for every fitted channel. `chosen` goes before the rig file's own columns."""
     uses = {**rig.columns, **(chosen or {})}
-    inputs = Counter(channel.input for channel in rig.fitted.values())
-    links: dict[str, Link] = {}
-    for name, channel in rig.fitted.items():
-        use = uses.get(name)
-        as_input = _found(channel.input, units) if channel.input else []
-        if use:
-            found = _found(use.column, units) if use.column else []
-        else:
-            found = _found(name, units) or (as_input if inputs[channel.input] == 1 else [])
-        if len(found) == 1:
-            is_followed = (
-                found == as_input and rig.instruments[channel.instrument].driver == _FOLLOWER
-            )
-            link = _link(name, channel, found[0], units[found[0]], use, is_followed)
-            links[name] = replace(link, by_input=not (use or is_followed or _found(name, units)))
-        elif found:
-            problem = f"could be column {found[0]!r} or {found[1]!r}"
-            links[name] = Link(name, problem=problem, remedy=f'column = "{found[0]}"')
-        elif use and use.column:
-            problem = f"the logs have no column {use.column!r}; {suggest(use.column, units)}"
-            links[name] = Link(name, problem=problem)
-        else:
-            links[name] = Link(name)
+    links = {name: _matched(rig, name, units, uses.get(name)) for name in rig.fitted}
     for name, channel in rig.fitted.items():
         if name not in uses and channel.product and all(links[f].column for f in channel.product):
             links[name] = Link(name)  # worked out from its factors, as in a run
@@ -73,8 +50,32 @@ def require_sound(links: list[Link], origin: str) -> None:
         raise RigError(f"{origin}: no column is one of its channels; name them under [columns]")
 
 
+def _matched(rig: Rig, name: str, units: Mapping[str, str], use: ColumnUse | None) -> Link:
+    channel = rig.fitted[name]
+    as_named, as_input = _found(name, units), _found(channel.input, units)
+    is_follower = not channel.product and rig.instruments[channel.instrument].driver == _FOLLOWER
+    is_own_input = sum(other.input == channel.input for other in rig.fitted.values()) == 1
+    if use:
+        found = _found(use.column, units)
+    elif is_follower:
+        found = as_input or as_named
+    else:
+        found = as_named or (as_input if is_own_input else [])
+    if len(found) > 1:
+        problem = f"could be column {found[0]!r} or {found[1]!r}"
+        return Link(name, problem=problem, remedy=f'column = "{found[0]}"')
+    if found:
+        is_followed = is_follower and found == as_input
+        link = _link(name, channel, found[0], units[found[0]], use, is_followed)
+        return replace(link, by_input=not (use or is_followed or as_named))
+    if use and use.column:
+        problem = f"the logs have no column {use.column!r}; {suggest(use.column, units)}"
+        return Link(name, problem=problem)
+    return Link(name)
+
+
 def _found(name: str, units: Mapping[str, str]) -> list[str]:
-    names = list(units)
+    names = list(units) if name else []
     if exact := columns_called(name, names, list(units.values())):
         return [names[column] for column in exact]
     return [

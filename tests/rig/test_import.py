@@ -217,6 +217,13 @@ def test_a_match_that_could_be_wrong_is_refused(refused, file, headers, columns,
     assert message in refused(file("a.csv", log(f"time [s],{headers}", (0, 1, 1))), "--rig", rig)
 
 
+def test_a_followed_column_goes_before_one_that_shares_the_channels_name(imported, file):
+    text = (TESTS.parent / "docs/examples/rod-straight-line.toml").read_text("utf-8")
+    rig = file("rig.toml", text.replace('input = "T1cal (C)"', 'input = "best"'))
+    rows, _ = imported(file("a.csv", log("time [s],T1cal (C),best", (0, 1, 2))), "--rig", rig)
+    assert column(rows, "T1cal [degC]") == [2]
+
+
 def test_choices_are_saved_beside_the_rig_files_comments(file):
     before = preset_with().replace("\n", "\r\n")
     uses = {"dP_0": ColumnUse(column='a"b'), "dP_1": ColumnUse(column="c", holds="value")}
