@@ -9,6 +9,8 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Statuses = NDArray[np.uint8]
 
+LEAST_VALID_SHARE = 0.9  # of the scans in a mean; with fewer, the channel has no value
+
 
 def value_or_none(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rig._arrays import Array, valid_mean, value_or_none
+from rig._arrays import LEAST_VALID_SHARE, Array, valid_mean, value_or_none
 from rig._calibrator import Calibrator
 from rig._evaluation import Evaluation
 from rig._records import Point, Span
@@ -13,7 +13,6 @@ from rig.definition._reader import RigFile
 from rig.reduction._kinds import reducer_for_file
 from rig.reduction._results import Results
 
-LEAST_VALID_SHARE = 0.9  # of a point's scans; with fewer, the channel has no value
 _TOTALISER_TOLERANCE = 0.02  # beyond this it is stopped, or its unit is wrong
 _BLOCK = 2048  # scans reduced together, so that the working arrays stay small for any run
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig._arrays import Array
+from rig._arrays import LEAST_VALID_SHARE, Array
 from rig._errors import RigError, suggest
 from rig._headers import columns_called
 
@@ -25,14 +25,16 @@ class Trace:
         return dict(zip(self.names, self.units, strict=True))
 
     def means(self, first: int, last: int) -> Array:
-        """Of each channel's values in these rows, both included; NaN where it has none."""
+        """Of each channel's values in these rows, both included; NaN where too many are bad."""
         sums, counts = np.zeros((2, len(self.names)))
         for start in range(first, last + 1, _ROWS_AT_ONCE):  # days of rows must not be copied
             block = self.values[start : min(start + _ROWS_AT_ONCE, last + 1)]
             valid = np.isfinite(block)
             sums += np.where(valid, block, 0).sum(axis=0)
             counts += valid.sum(axis=0)
-        means: Array = sums / np.where(counts, counts, np.nan)
+        means: Array = sums / np.where(
+            counts >= LEAST_VALID_SHARE * (last + 1 - first), counts, np.nan
+        )
         return means
 
     def column(self, name: str) -> int:

@@ -104,7 +104,7 @@ def steady(
     from rig.cli._tables import intervals_listing
     from rig.playback._open import read_trace
     from rig.steady._criteria import criteria_for
-    from rig.steady._intervals import judge, steady_intervals, why_never_steady
+    from rig.steady._intervals import judge, steady_intervals, why_no_interval
 
     criteria = criteria_for(channel, drift, scatter, window, hold)
     trace, notes = read_trace(log)
@@ -114,9 +114,8 @@ def steady(
         raise RigError(f"{log}: {error}") from error
     for note in notes:
         tell(note)
-    if reason := why_never_steady(trace, criteria):
-        tell(f"{log}: {reason}")
-    intervals = steady_intervals(judge(trace, criteria)) if len(trace.elapsed) else []
+    if not (intervals := steady_intervals(verdicts := judge(trace, criteria))):
+        tell(f"{log}: {why_no_interval(trace, verdicts)}")
     show(intervals_listing(trace, gated, intervals))
 
 

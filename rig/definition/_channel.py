@@ -131,6 +131,13 @@ class Channel(Table):
         """The channel, a cold junction or a barometer, that this one's signal is relative to."""
         return self.cold_junction or (self.atmosphere if isinstance(self.atmosphere, str) else None)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether its signal is its value."""
+        return list(self.curve().coefficients) == [0, 1] and not (
+            self.sensor or self.compensated_by
+        )
+
     def calibrated(self, calibration: Calibration) -> Self:
         """Raises ValueError, with the reason, if the curve cannot be right."""
         channel = self.model_copy()

@@ -56,5 +56,5 @@ def common_clock(
 
 def span_text(start: float, end: float, clock: Clock) -> str:
     if clock == "none":
-        return f"{start:g} s to {end:g} s"
+        return f"{start:.10g} s to {end:.10g} s"
     return " to ".join(stamp_text(moment, clock, "seconds") for moment in (start, end))

@@ -97,11 +97,7 @@ def _link(
         fitting.append("signal")
     if is_convertible(unit, channel.unit):
         fitting += ["value", "gauge"] if channel.atmosphere else ["value"]
-    if (
-        "signal" in fitting
-        and not (use and use.holds)
-        and (is_followed or _changes_nothing(channel))
-    ):
+    if "signal" in fitting and not (use and use.holds) and (is_followed or channel.is_plain):
         return Link(name, column, unit, "signal")
 
     def refused(problem: str, keys: str = "") -> Link:
@@ -123,14 +119,6 @@ def _link(
             f"may hold its {' or '.join(map(MEANINGS.__getitem__, fitting))}", f"holds = {keys}"
         )
     return Link(name, column, unit, fitting[0])
-
-
-def _changes_nothing(channel: Channel) -> bool:
-    return (
-        list(channel.curve().coefficients) == [0, 1]
-        and not channel.compensated_by
-        and not channel.sensor
-    )
 
 
 def _each_column_once(links: list[Link]) -> list[Link]:

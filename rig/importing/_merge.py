@@ -14,7 +14,7 @@ from rig.logs._readings import Readings
 
 # In the intervals of the recorder in question.
 _NEAR = 0.75  # rather more than a half, since no recorder keeps its pace exactly
-_APART = 2.5  # from here a row lies in a gap of the first recorder, or beyond its ends
+_APART = 2.5  # from here a row lies in a gap of the first recorder
 _VALUES_AT_ONCE = 500_000
 
 
@@ -111,7 +111,8 @@ class Merged:
         """Scans at the first recorder's pace, for the others' rows where it has none."""
         steps = [np.empty(0)]
         for times in (part.times for part in self._others if self._interval):
-            alone = times[abs(own[_nearest(own, times)] - times) > _APART * self._interval]
+            reach = np.where((times < own[0]) | (times > own[-1]), _NEAR, _APART) * self._interval
+            alone = times[abs(own[_nearest(own, times)] - times) > reach]
             steps.append(np.unique(((alone - own[0]) / self._interval).round()))
         return float(own[0]) + np.unique(np.concatenate(steps)) * self._interval
 

@@ -11,7 +11,7 @@ from rig._trace import Trace
 from rig.definition._reader import RigFile
 from rig.importing._merge import Merged
 from rig.steady._detector import SLACK
-from rig.steady._intervals import judge, steady_intervals, why_never_steady
+from rig.steady._intervals import judge, steady_intervals, why_no_interval
 from rig.steady._plateau import Plateaus
 
 
@@ -47,8 +47,7 @@ def steady_points(
             values, _ = calibrator.apply(*arrange(*merged.block(scans)))
             points.append(pipeline.point(span, elapsed[scans], values))
     if not points:
-        end = verdicts.describe(len(elapsed) - 1, gated.unit_of)
-        moving = "; ".join(f"{name}: {why}" for name, why in list(end.moving.items())[:3])
-        reason = why_never_steady(gated, criteria) or f"at its end, {moving or end.summary.lower()}"
-        notes.append(f"The run is never steady by the rig file's limits: {reason}")
+        notes.append(
+            f"No point, by the rig file's [steady] limits: {why_no_interval(gated, verdicts)}"
+        )
     return points

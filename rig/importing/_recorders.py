@@ -30,16 +30,30 @@ def recorders_of(parts: Sequence[Part], notes: list[str]) -> list[list[Part]]:
     """
     recorders: list[list[Part]] = []
     for part in sorted(parts, key=lambda part: part.times[0]):
-        related = (r for r in recorders if any(set(p.names) & set(part.names) for p in r))
-        for files in related:
-            if (repeated := _repeated_rows(files[-1], part)) is not None:
-                if repeated:
-                    notes.append(f"{part.log.path}: {repeated} rows repeat those of another log")
-                if repeated < len(part.times):
-                    files.append(_without(part, repeated))
-                break
-        else:
+        fits = [
+            (files, repeated)
+            for files in recorders
+            if any(set(other.names) & set(part.names) for other in files)
+            and (repeated := _repeated_rows(files[-1], part)) is not None
+        ]
+        fits = (
+            [fit for fit in fits if fit[1]][:1]
+            or [f for f in fits if f[0][-1].names == part.names]
+            or fits
+        )
+        if len(fits) > 1:
+            one, other = (files[-1].log.path.name for files, _ in fits[:2])
+            raise RigError(
+                f"{part.log.path}: could follow {one} or {other}, which ran together;"
+                " give those recorders' columns different names"
+            )
+        if not fits:
             recorders.append([part])
+        for files, repeated in fits:
+            if repeated:
+                notes.append(f"{part.log.path}: {repeated} rows repeat those of another log")
+            if repeated < len(part.times):
+                files.append(_without(part, repeated))
     order = [part.log.path for part in parts]
     recorders.sort(key=lambda files: min(order.index(part.log.path) for part in files))
     return _named_apart(recorders, notes)

@@ -147,6 +147,18 @@ class Numbers:
                     name: f"It is {_float(cell.text, its):g}" for name, its in _MARKS.items()
                 }
                 raise AmbiguityError(doubt, "decimal", meanings)
+            if (
+                mark == "."
+                and self._heading.delimiter == ";"
+                and not (self._given or self._certain)
+            ):
+                self._mention_point(cell)
+
+    def _mention_point(self, cell: Cell) -> None:
+        """Semicolons hint at a decimal comma, though nothing proves one."""
+        remedy = "is read with a decimal point; if that separates thousands, give --decimal comma"
+        if not any(note.endswith(remedy) for note in self._heading.notes):
+            self._heading.notes.append(self.complaint(cell, remedy))
 
     def complaint(self, cell: Cell, cause: str) -> str:
         return f"{self._heading.at(cell.line, cell.column)}: {cell.text[:40]!r} {cause}"

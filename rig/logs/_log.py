@@ -56,10 +56,10 @@ class _Collector:
         self._heading, self._numbers = heading, Numbers(heading)
         self._times = TimeReader(heading, self._numbers, first[1])
         width = len(heading.names)
-        self._named = [i for i in range(width) if heading.names[i] and i not in self._times.columns]
-        self._values = np.empty((min(most_rows, MOST_LOG_VALUES // width), len(self._named)))
+        self._columns = [i for i in range(width) if i not in self._times.columns.all]
+        self._values = np.empty((min(most_rows, MOST_LOG_VALUES // width), len(self._columns)))
         self._statuses = np.empty(self._values.shape, np.uint8)
-        self._texts: dict[int, list[tuple[int, str]]] = {column: [] for column in self._named}
+        self._texts: dict[int, list[tuple[int, str]]] = {column: [] for column in self._columns}
         self._count = 0
         self._end: list[Row] = []
 
@@ -70,9 +70,9 @@ class _Collector:
         require_values(self._heading.path, rows.stop, len(columns))
         if rows.stop > len(self._values):
             for array in self._values, self._statuses:
-                array.resize((rows.stop * 5 // 4, len(self._named)), refcheck=False)
+                array.resize((rows.stop * 5 // 4, len(self._columns)), refcheck=False)
         self._times.feed(lines, columns)
-        for place, column in enumerate(self._named):
+        for place, column in enumerate(self._columns):
             values, statuses = self._numbers.read(column, columns[column], lines)
             self._values[rows, place], self._statuses[rows, place] = values, statuses
             if self._numbers.tallies[column].texts or column == self._heading.comments:
@@ -81,7 +81,7 @@ class _Collector:
 
     def drop_if_cut(self, unfinished_line: int) -> None:
         line, cells = self._end[-1]
-        is_channel = len(cells) - 1 in self._named
+        is_channel = len(cells) - 1 in self._columns
         if is_channel and line == unfinished_line and looks_cut([row[-1] for _, row in self._end]):
             self._values[self._count - 1, -1] = np.nan
             self._statuses[self._count - 1, -1] = Status.NOT_RECORDED
@@ -91,17 +91,20 @@ class _Collector:
     def finish(self) -> Readings:
         heading, tallies = self._heading, self._numbers.tallies
         times = self._times.finish()
-        channels = [i for i in self._named if tallies[i].is_numbers and i != heading.comments]
+        for column in (i for i in self._columns if tallies[i].numbers and not heading.names[i]):
+            heading.names[column] = f"column {column + 1}"
+        named = [i for i in self._columns if heading.names[i]]
+        channels = [i for i in named if tallies[i].is_numbers and i != heading.comments]
         if not channels:
             raise RigError(f"{heading.path}: has no column of numbers besides the time")
         self._numbers.check(set(channels))
-        for column in self._named:
+        for column in named:
             self._mention_text(column, is_channel=column in channels)
-        places = [self._named.index(column) for column in channels]
+        places = [self._columns.index(column) for column in channels]
         values, statuses = (
             _narrowed(array[: self._count], places) for array in (self._values, self._statuses)
         )
-        texts = {heading.names[i]: self._texts[i] for i in self._named if i not in channels}
+        texts = {heading.names[i]: self._texts[i] for i in named if i not in channels}
         sources = {text for _, text in texts.get("source", ())}
         if sources & {"simulated", "measured"}:  # PhaseRig's own export
             texts = {name: t for name, t in texts.items() if name not in ("source", "status")}

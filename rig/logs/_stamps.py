@@ -52,6 +52,7 @@ class Stamp(NamedTuple):
 def read_stamp(text: str) -> Stamp | None:
     if len(text) > _LONGEST:
         return None
+    text = text if text.isascii() else _from_japanese(text)
     if not (
         match := _STAMP.fullmatch(text) or _STAMP.fullmatch(_COMPACT.sub(r"\1T\2:\3:\4", text))
     ):
@@ -65,6 +66,13 @@ def read_stamp(text: str) -> Stamp | None:
     seconds = hours * 3600 + int(minute) * 60 + float(f"{second or 0}.{fraction or 0}")
     offset = (int(ahead) * 60 + int(more or 0)) * (60 if sign == "+" else -60) if sign else 0
     return Stamp(written or "", seconds, offset if sign or zone else None)
+
+
+def _from_japanese(text: str) -> str:
+    text = re.sub(
+        "([0-9]+)時([0-9]{2})分([0-9]{2})?秒?", lambda m: ":".join(filter(None, m.groups())), text
+    )
+    return re.sub("午([前後]) ?(.*)", lambda m: f"{m[2]} {'AM' if m[1] == '前' else 'PM'}", text)
 
 
 @lru_cache(maxsize=4096)

@@ -1,5 +1,6 @@
-"""Finding a log's time column and turning it into seconds from the first row."""
+"""Turning a log's times into seconds from the first row."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -7,17 +8,17 @@ import numpy as np
 
 from rig._arrays import Array
 from rig._assumptions import AmbiguityError, assumed
-from rig._errors import RigError, suggest
-from rig._units import UNITS
+from rig._errors import RigError
+from rig._units import convert, is_convertible
 from rig.logs._cells import Numbers
 from rig.logs._limits import LONGEST_TIME
 from rig.logs._sheet import Heading
-from rig.logs._stamps import DAY, ORDERS, Clock, Stamp, days_of, read_stamp
+from rig.logs._stamps import DAY, ORDERS, Clock, days_of, read_stamp
+from rig.logs._time_columns import TimeColumns
 from rig.logs._zones import ZONE_HINT, to_utc
 
-_NAMES = ("elapsed", "elapsed time", "time", "timestamp", "datetime", "date/time", "date", "t")
-_FOREIGN_NAMES = ("zeit", "時間", "時刻", "経過時間")
 _HOUR = 3600
+_UNIX_TIMES = 1e9, 2.6e9  # the years 2001 to 2052; a count from 1904 is beyond them
 _SPREADSHEET_EPOCH = -25569 * DAY
 _SPREADSHEET_DATES = 36526, 73051  # the years 2000 to 2099
 
@@ -37,9 +38,12 @@ class Times:
 def dated(elapsed: Array, zero: str) -> Times:
     """`elapsed` counts from a date and time, which need not be readable."""
     stamp, first = read_stamp(zero), float(elapsed[0])
-    days = set(days_of(stamp.date).values()) if stamp else set()
-    if stamp is None or stamp.seconds is None or len(days) != 1 or not abs(first) < LONGEST_TIME:
+    if stamp is None or stamp.seconds is None or not abs(first) < LONGEST_TIME:
         return Times(elapsed - first, first)
+    orders = days_of(stamp.date)
+    told = assumed().dates or ("dmy" if _is_dotted(stamp.date) else "")
+    if len(days := {orders[told]} if told in orders else set(orders.values())) != 1:
+        return Times(elapsed - first, stamp.seconds + first, "time of day")
     start = days.pop() * DAY + stamp.seconds - (stamp.ahead or 0)
     if stamp.ahead is None and (zone := assumed().timezone):
         return Times(elapsed - first, float(to_utc(np.array([start]), zone)[0]) + first, "utc")
@@ -51,28 +55,16 @@ class TimeReader:
 
     def __init__(self, heading: Heading, numbers: Numbers, first: Sequence[str]) -> None:
         self._heading, self._numbers = heading, numbers
-        stamps = {i: stamp for i, cell in enumerate(first) if (stamp := read_stamp(cell))}
-        self._column = _time_column(heading, stamps)
-        own = stamps.get(self._column) if self._column is not None else None
-        self._is_stamped = own is not None
-        dates = [i for i, stamp in stamps.items() if not stamp.seconds and stamp.date]
-        hours = [i for i, stamp in stamps.items() if not stamp.date]
-        self._sources = [] if self._column is None else [self._column]
-        if dates and hours and self._column in (*dates, *hours):
-            self._sources = [dates[0], self._column if self._column in hours else hours[0]]
-        self._first_stamp = next(
-            (first[i] for i, s in stamps.items() if s.date and s.seconds is not None), ""
-        )
-        self.columns = {*self._sources, *stamps}
-        """Those that hold no readings."""
+        self.columns = TimeColumns(heading, first)
+        self._column = self.columns.main
         self._dates: dict[str, int] = {}
         self._pieces: list[Array] = []
 
     def feed(self, lines: Sequence[int], columns: Sequence[Sequence[str]]) -> None:
         piece = np.zeros((4, len(lines)))
         piece[0] = lines
-        if self._is_stamped:
-            texts = map(" ".join, zip(*(columns[i] for i in self._sources), strict=True))
+        if self.columns.is_stamped:
+            texts = self.columns.texts(columns)
             piece[1:] = np.array(list(map(self._stamp, lines, texts))).T
         elif self._column is not None:
             piece[1] = self._numbers.read(self._column, columns[self._column], lines)[0]
@@ -86,10 +78,11 @@ class TimeReader:
             return Times(np.arange(len(lines), dtype=float) * (assumed().interval or 0))
         clock: Clock = "none"
         doubt = None
-        if not self._is_stamped:
+        if not self.columns.is_stamped:
             seconds, clock = self._counted(self._column, seconds)
         elif "" in self._dates:
-            seconds, clock = _over_midnights(seconds), "time of day"
+            seconds = _over_midnights(seconds)
+            clock = "none" if self.columns.is_duration else "time of day"
         else:
             days, doubt = self._days(dates.astype(int), lines)
             seconds = seconds + days * DAY
@@ -110,15 +103,13 @@ class TimeReader:
         if clock == "none" and self._heading.start:
             return replace(dated(seconds, self._heading.start), newest_first=newest_first)
         elapsed = seconds - seconds[0]
-        if clock == "none" and self._first_stamp and not newest_first:
-            return dated(elapsed, self._first_stamp)
+        if clock == "none" and self.columns.start and not newest_first:
+            return dated(elapsed, self.columns.start)
         # Seconds since 1970 have no digits left for less than a microsecond.
         elapsed = elapsed if clock == "none" else elapsed.round(6)
         return Times(elapsed, float(seconds[0]), clock, doubt, newest_first)
 
     def _stamp(self, line: int, text: str) -> tuple[float, int, float]:
-        if len(self._sources) > 1:  # a spreadsheet gives a date the time 0:00
-            text = text.replace("T00:00:00 ", " ")
         stamp = read_stamp(text)
         if stamp is None or (self._dates and ("" in self._dates) != (not stamp.date)):
             raise self._not_a_time(line, text)
@@ -126,8 +117,10 @@ class TimeReader:
         return stamp.seconds or 0, place, np.nan if stamp.ahead is None else stamp.ahead
 
     def _not_a_time(self, line: int, text: str) -> RigError:
-        example = "2024-03-25 14:30:00"
-        return RigError(f"{self._heading.at(line)}: {text[:40]!r} is not a time, like {example}")
+        problem = f"{self._heading.at(line)}: {text[:40]!r} is not a time, like 2024-03-25 14:30:00"
+        if re.fullmatch(r"[0-9]{2}:[0-9]{2}[.,][0-9]", text):
+            problem += "; a spreadsheet drops the hours like that, so use the logger's own file"
+        return RigError(problem)
 
     def _counted(self, column: int, counts: Array) -> tuple[Array, Clock]:
         heading = self._heading
@@ -138,13 +131,17 @@ class TimeReader:
         if not unit and may_be_date and len(counts) > 1 and np.median(abs(np.diff(counts))) < 0.05:
             meanings = {"d": "A spreadsheet's dates, in days", "s": "Seconds"}
             raise AmbiguityError(f"{where} may count days or seconds", "time_unit", meanings)
+        if not unit and _is_unix(counts / 1000):
+            meanings = {"ms": "Milliseconds since 1970", "s": "Seconds"}
+            raise AmbiguityError(f"{where} may count milliseconds", "time_unit", meanings)
         if not unit:
             heading.notes.append(f"{where} has no unit, so it is read as seconds")
         if unit == "d" and may_be_date:
             return (counts * DAY + _SPREADSHEET_EPOCH).round(3), "local"
-        if (scale := DAY if unit == "d" else _seconds_per(unit or "s")) is None:
+        if unit and unit != "d" and not is_convertible(unit, "s"):
             raise RigError(f"{where}: write its unit as s, ms, min, h or d")
-        return counts * scale, "none"
+        seconds = counts * DAY if unit == "d" else convert(counts, unit or "s", "s")
+        return seconds, "utc" if _is_unix(seconds) else "none"
 
     def _days(self, places: np.ndarray, lines: Array) -> tuple[Array, AmbiguityError | None]:
         """Refuses if the order of day and month changes the elapsed time; else only doubts."""
@@ -163,8 +160,9 @@ class TimeReader:
         if all((other == first).all() for other in others):
             return first[places], None
         where = self._heading.at(int(lines[0]))
+        rival = "month" if "mdy" in days else "year"
         doubt = AmbiguityError(
-            f"{where}: {written[0]!r} may have the day or the month first",
+            f"{where}: {written[0]!r} may have the day or the {rival} first",
             "dates",
             {order: ORDERS[order].capitalize() for order in days},
         )
@@ -193,28 +191,8 @@ class TimeReader:
             )
 
 
-def _time_column(heading: Heading, stamps: dict[int, Stamp]) -> int | None:
-    """None if the user has given the interval instead."""
-    if name := assumed().time_column:
-        if (column := heading.find(name)) is not None:
-            return column
-        raise RigError(f"{heading.path}: has no column {name}; {suggest(name, heading.names)}")
-    lowered = [name.lower() for name in heading.names]
-    for name in (*_NAMES, *_FOREIGN_NAMES):
-        # A bare "t" or "T" is as likely a temperature.
-        for column in (i for i, known in enumerate(lowered) if known == name):
-            if name != "t" or _seconds_per(heading.units[column]):
-                return heading.find(heading.names[column])
-    if _seconds_per(heading.units[0]):
-        return 0
-    if stamps or assumed().interval:
-        return min(stamps, default=None)
-    doubt = f"{heading.path}: found no time column"
-    raise AmbiguityError(doubt, "time_column", {}, "NAME, or --interval SECONDS if it has none")
-
-
-def _seconds_per(unit: str) -> float | None:
-    return UNITS[unit].scale if unit in UNITS and UNITS[unit].quantity == "time" else None
+def _is_unix(seconds: Array) -> bool:
+    return bool(_UNIX_TIMES[0] <= seconds.min() <= seconds.max() < _UNIX_TIMES[1])
 
 
 def _over_midnights(seconds: Array) -> Array:

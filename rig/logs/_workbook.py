@@ -16,6 +16,7 @@ from rig.logs._limits import LARGEST_WORKBOOK, require_columns
 from rig.logs._sheet import HEADER_SEARCH, Grid, Row, filled_width
 
 _MOST_ROWS = 1 << 20  # Excel's own
+_DAY_ZERO = dt.datetime.fromisoformat("1899-12-31")
 _WHAT = "an xlsx workbook"
 
 
@@ -76,9 +77,15 @@ def _text(cell: Any) -> str:
             return f"{unmistakable(round(value * 100, 13))}%"
         case int() | float():
             return unmistakable(value)
+        case dt.datetime() if value.year == 1900:  # a time alone, of more than 24 h
+            return _duration(value - _DAY_ZERO)
         case dt.datetime() | dt.time():
             return value.isoformat()
         case dt.timedelta():
-            minutes, seconds = divmod(value.total_seconds(), 60)
-            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+            return _duration(value)
     return plain_characters(str(value)).strip()
+
+
+def _duration(time: dt.timedelta) -> str:
+    minutes, seconds = divmod(round(time.total_seconds(), 3), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from calibration._statistics import of_mean
-from rig._arrays import Array, valid_mean
+from rig._arrays import LEAST_VALID_SHARE, Array, valid_mean
 from rig._calibrator import Calibrator
 from rig._errors import RigError, suggest
 from rig._trace import Trace
@@ -18,8 +18,6 @@ from rig.session._reader import Session
 from rig.steady._criteria import Criteria
 from rig.steady._detector import SLACK
 from rig.steady._intervals import judge, steady_intervals
-
-_LEAST_VALID_SHARE = 0.9
 
 
 class Stretch:
@@ -68,7 +66,7 @@ class Stretch:
     def observation(self, last: int = -1, reference_degC: float | None = None) -> Observation:
         end = self._elapsed[last]
         rows = self._signals[(self._elapsed >= end - self._window - SLACK) & (self._elapsed <= end)]
-        valid = np.flatnonzero(np.isfinite(rows).mean(axis=0) >= _LEAST_VALID_SHARE)
+        valid = np.flatnonzero(np.isfinite(rows).mean(axis=0) >= LEAST_VALID_SHARE)
         means = valid_mean(rows)
         return Observation(
             signals={self._names[c]: means[c] for c in valid},

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rig._arrays import Array, valid_mean
+from rig._arrays import LEAST_VALID_SHARE, Array, valid_mean
 from rig._errors import RigError
 from rig._evaluation import Evaluation
-from rig._pipeline import LEAST_VALID_SHARE
 from rig._units import UNITS
 from rig.definition._reader import RigFile
 from rig.definition._rig import Rig

@@ -9,6 +9,8 @@ from rig._errors import RigError, suggest
 from rig._evaluation import Evaluation
 from rig._records import Column, Section
 from rig._units import UNITS
+from rig.definition._channel import Channel
+from rig.definition._columns import ColumnUse
 from rig.definition._reader import RigFile
 from rig.definition._rig import Rig
 from rig.logs._table import Table
@@ -31,7 +33,8 @@ def reduce_table(rig_file: RigFile, table: Table) -> list[ReducedRow]:
     rig = rig_file.rig
     layout = reducer_for_file(rig_file)
     readings, cautions = si_readings(rig, layout, table)
-    if unused := table.others([*layout.channels, "point", "fluid", *["tube"] * bool(rig.tubes)]):
+    used = [_source(rig, table, name).column for name in layout.channels]
+    if unused := table.others([*used, "point", "fluid", *["tube"] * bool(rig.tubes)]):
         table.notes.append(f"{table.path}: columns not used: {', '.join(unused)}")
     labels, fluids, tubes = (table.texts(name) for name in ("point", "fluid", "tube"))
     tube_names = {name.lower(): name for name in rig.tubes} | {name: name for name in rig.tubes}
@@ -63,32 +66,52 @@ def si_readings(rig: Rig, reducer: Reducer, table: Table) -> tuple[Array, list[l
     """The reducer's readings in SI, and for each row the flags that they earn."""
     channels = {name: c for tube in rig.tubes.values() for name, c in tube.channels.items()}
     channels |= rig.fitted
-    absent = [name for name in reducer.channels if table.find(name) is None]
+    sources = {name: _source(rig, table, name) for name in reducer.channels}
+    absent = [name for name, use in sources.items() if table.find(use.column) is None]
     if needed := [name for name in absent if name not in reducer.optional]:
         more = f" and {len(needed) - 5} more" if len(needed) > 5 else ""
         raise RigError(f"{table.path}: no column for {', '.join(needed[:5])}{more}")
     readings = np.full((len(table.rows), len(reducer.channels)), np.nan)
     cautions: list[list[str]] = [[] for _ in table.rows]
-    for place, name in enumerate(reducer.channels):
-        if (column := table.find(name)) is None:
+    for place, (name, use) in enumerate(sources.items()):
+        if (column := table.find(use.column)) is None:
             continue
         if entry := next((c for c in rig.test_section.ENTRIES if c.name == name), None):
             readings[:, place] = _entered(table, column, entry)
             continue
         own = UNITS[channels[name].unit]
-        unit = UNITS.get(table.units[column])
+        unit = UNITS.get(use.unit or table.units[column])
         if unit is None or unit.quantity != own.quantity:
             found = f"{table.units[column]!r} is not a unit of {own.quantity}"
             cause = found if table.units[column] else "no unit"
             example = f"{name} [{channels[name].unit}]"
             raise RigError(f"{table.path}: column {name}: {cause}; write it like {example}")
         values = table.numbers(column) * unit.scale + unit.offset
+        values += _atmosphere(table, name, channels[name], use) * own.scale
         low, high = (end * own.scale + own.offset for end in channels[name].range)
         beyond = np.maximum(low - values, values - high) / (high - low)
         readings[:, place] = np.where(beyond > _RANGE_MARGIN, np.nan, values)
         for row in np.flatnonzero((beyond > 0) & (beyond <= _RANGE_MARGIN)):
             cautions[row].append(f"{name} outside its range")
     return readings, cautions
+
+
+def _source(rig: Rig, table: Table, name: str) -> ColumnUse:
+    """The column that the rig file names. A table without it may have the channel's own name."""
+    use = rig.columns.get(name)
+    return (
+        use if use and use.column and table.find(use.column) is not None else ColumnUse(column=name)
+    )
+
+
+def _atmosphere(table: Table, name: str, channel: Channel, use: ColumnUse) -> float:
+    """What makes the column's numbers finished values, in the channel's unit."""
+    if use.holds == "gauge" and isinstance(channel.atmosphere, float):
+        return channel.atmosphere
+    if use.holds == "gauge" or (use.holds == "signal" and not channel.is_plain):
+        problem = f"[columns] says that it holds the {use.holds} of {name}"
+        raise RigError(f"{table.path}: column {use.column}: {problem}, which only import can use")
+    return 0
 
 
 def _entered(table: Table, column: int, entry: Column) -> Array:

@@ -24,6 +24,17 @@ def why_never_steady(trace: Trace, criteria: Criteria) -> str | None:
     return None
 
 
+def why_no_interval(trace: Trace, verdicts: Judgement) -> str:
+    if reason := why_never_steady(trace, verdicts.criteria):
+        return reason
+    for name in verdicts.criteria.channels:
+        if np.isnan(trace.values[:, trace.column(name)]).all():
+            return f"{name} is judged, and has no reading at all"
+    end = verdicts.describe(-1, trace.unit_of)
+    moving = "; ".join(f"{name}: {why}" for name, why in list(end.moving.items())[:3])
+    return f"no interval is steady; at the end, {moving or end.summary.lower()}"
+
+
 def _interval(trace: Trace) -> float:
     steps = np.diff(trace.elapsed)
     return float(np.median(steps[steps > 0])) if steps.any() else 0.0

@@ -13,6 +13,7 @@ from rig.definition._reader import load_rig
 from rig.importing._merge import Merged
 from rig.logs._readings import Readings
 from rig.logs._times import Times
+from rig.session._reader import Session
 from tests import loggers
 from tests.support import SHARED_DATA, TESTS, boiler_logs, preset_with, read, rows_of
 
@@ -95,6 +96,10 @@ def test_fast_rows_keep_their_times(imported, file):
         ("1/2/2024 14:30", ("--dates", "mdy"), "2024-01-02T14:30:00.000", ""),
         ("1/2/2024 14:30", (), "14:30:00.000", "--dates dmy or --dates mdy"),
         ("5", (), "", "read as seconds"),
+        ("1711377000", (), "2024-03-25T14:30:00.000+00:00", "read as seconds"),
+        ("2024/3/25 午後 2:30:00", (), "2024-03-25T14:30:00.000", ""),
+        ("2024年3月25日 14時30分05秒", (), "2024-03-25T14:30:05.000", ""),
+        ("14:30", (), "14:30:00.000", "--time-unit min"),
     ],
 )
 def test_a_time_is_given_no_more_exactly_than_it_is_known(
@@ -198,7 +203,7 @@ def test_what_a_column_holds_is_asked_for(
     assert message in refused(logged, "--rig", file("rig.toml", text))
     rig = file("rig.toml", f'{text}\n[columns]\n{name} = {{ column = "{name}", {keys} }}\n')
     rows, said = imported(logged, "--rig", rig)
-    assert column(rows, result) == [pytest.approx(value)] and "never steady" in said
+    assert column(rows, result) == [pytest.approx(value)] and "No point" in said
 
 
 @pytest.mark.parametrize(
@@ -242,6 +247,30 @@ def test_one_recorders_files_are_joined_in_any_order(imported, file):
     assert column(rows, "new") == [None] * 4 + [5]
 
 
+def test_twin_recorders_never_swap_files(refused, file):
+    logs = [
+        file(name, log("time [s],CH1", *((t, 1) for t in times)))
+        for name, times in {"a1": (0, 4), "b1": (1, 5), "a2": (11, 15), "b2": (10, 14)}.items()
+    ]
+    assert "b2: could follow a1 or b1" in refused(*logs)
+
+
+def test_reduce_follows_the_rig_files_columns_as_import_does(phaserig, file, path):
+    with Session(
+        shutil.copy(TESTS / "samples/session-format-2.sqlite", path.parent / "s")
+    ) as sample:
+        text = sample.rig_file.text
+    headers = "time [s],T_near [degC],deep [degC],T_deep [degC],T_pool [degC],CH1 [bar],P [kPa]"
+    logged = file("a.csv", log(headers, *((t, 125, 140, 150, 105, 0.2, 101) for t in range(30))))
+    assert phaserig("import", logged, "--rig", file("rig.toml", text), "--session", path).code == 0
+    reduce = "reduce", path.parent / "rig.toml", logged, "--last", 20
+    (theirs,), (ours,) = phaserig("points", path).rows, phaserig(*reduce).rows
+    assert column([ours, theirs], "P [kPa]") == pytest.approx([120, 120])
+    assert float(ours[ALPHA]) == pytest.approx(float(theirs[ALPHA]))
+    file("rig.toml", text.replace('"gauge"', '"signal", unit = "kPa"'))
+    assert "only import can use" in phaserig(*reduce).complaint
+
+
 def test_a_fast_and_a_slow_recorder_meet_at_the_first_ones_scans(imported, file):
     first = log("time [s],a", *((t, t) for t in range(10, 17)))
     fast = log(
@@ -249,11 +278,11 @@ def test_a_fast_and_a_slow_recorder_meet_at_the_first_ones_scans(imported, file)
     )
     slow = log("time [s],a", (9.9, 1), (12.8, 2), (15.7, 3))
     rows, said = imported(file("one.csv", first), file("two", fast), file("three.csv", slow))
-    assert column(rows, "elapsed [s]") == [0, 1, 2, 3, 4, 5, 6, 9, 10]
-    assert column(rows, "one/a") == [*range(10, 17), None, None]
+    assert column(rows, "elapsed [s]") == list(range(11))
+    assert column(rows, "one/a") == [*range(10, 17), *[None] * 4]
     assert column(rows, "b")[:5] == pytest.approx([10, 11, 12, None, 14])
-    assert column(rows, "three/a") == [1, 1, 2, 2, 2, 3, 3, None, None]
-    assert rows[3]["status"] == "b: over range" and "2 scans have no row of one.csv" in said
+    assert column(rows, "three/a") == [1, 1, 2, 2, 2, 3, 3, 3, None, None, None]
+    assert rows[3]["status"] == "b: over range" and "4 scans have no row of one.csv" in said
 
 
 @given(st.sampled_from([0.05, 0.3, 1, 2.5]), st.floats(-20, 20), st.floats(-1e4, 1e4))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rig._assumptions import AmbiguityError, assuming
 from rig._errors import RigError
 from rig.logs._log import read_log, read_readings
+from rig.logs._stamps import stamp_text
 from rig.logs._table import read_table
 
 CLEAN = "time [s],T [degC],P [kPa]\n0,20.5,101.25\n2,21.5,\n4,22.5,103.25\n"
@@ -70,6 +71,8 @@ def read(tmp_path):
         CLEAN.replace("\n", "\r"),
         CLEAN.encode("utf-16-be"),
         CLEAN + "\x1a",
+        stamped("59:58", "60:00", "60:02").replace("Time", "Time (mm:ss)"),
+        stamped("00:00.0", "00:02.0", "00:04.0").replace("Time", "Time [min]"),
         CLEAN.replace("[kPa]\n", "[kPa]\n-,-,-\n"),
     ],
 )
@@ -86,6 +89,12 @@ def test_a_log_reads_the_same_however_it_was_saved(read, content):
         (CLEAN + "6,2", "line 5 is cut short"),
         (CLEAN.replace("21.5", "OPEN"), "line 3, column T: 'OPEN' is not a number"),
         (CLEAN.replace(" [s]", ""), "read as seconds"),
+        ("0,1,2\n1,2,3\n" + CLEAN, "2 row(s) of numbers above the column names on line 3"),
+        ("t [s];p\n0;1.013\n1;998\n2;1.002\n", "give --decimal comma"),
+        (
+            "Time,T,Time 2,P\n" + "".join(f"1:00:0{s},1,2:00:00,2\n" for s in range(3)),
+            "Time 2 is left",
+        ),
         (CLEAN.replace(".25", ".25 bar"), "column P is left out"),
         (CLEAN.replace("21.5", "+OVER").replace("22.5", "+OVER"), "2 such cell(s)"),
         (CLEAN.encode() + b"6,2" + bytes(500), "line 5 is cut short"),
@@ -109,6 +118,9 @@ def test_what_is_left_out_or_assumed_is_said(read, content, note):
         (CLEAN.replace("21.5,", "21.5"), "line 3 has 2 cells"),
         (CLEAN.replace("21.5,", '21.5,"1,021"'), "thousands separator"),
         (CLEAN.replace("time [s]", "row"), "no time column"),
+        ("time [s],T [degC]\n0,1\n" + CLEAN, "line 3 has other column names than line 1"),
+        (CLEAN + CLEAN.replace("degC", "K"), "line 5 has other column names than line 1"),
+        (stamped("12:03.4", "12:05.4", "12:07.4"), "a spreadsheet drops the hours"),
         (
             stamped("1/2/2024 23:59:58", "2/2/2024 00:00:00", "2/2/2024 00:00:02"),
             "day or the month",
@@ -172,6 +184,33 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(
     with assuming(**answer):
         trace, _ = read(content)
     assert (trace.elapsed[-1], trace.values[0, 0]) == (elapsed, first)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date,Time,Elapsed", "2024-03-25,14:30:0{0},00:00:0{0}"),
+        ("Timestamp,Elapsed", "2024-03-25 14:30:0{0},0:00:0{0}"),
+        ("Date,Time,Elapsed [s]", "25.03.2024,14:30:0{0},{0}"),
+        ("Date,Time,Half", "3/25/2024,2:30:0{0},PM"),
+    ],
+)
+def test_the_clock_is_found_beside_other_times(tmp_path, header, row):
+    rows = "".join(f"{row.format(seconds)},7,1\n" for seconds in (0, 2))
+    (path := tmp_path / "log.csv").write_text(f"{header},,T\n{rows}")
+    log = read_readings(path)
+    assert stamp_text(log.times.start, log.times.clock) == "2024-03-25T14:30:00.000"
+    assert (log.times.elapsed.tolist(), log.notes) == ([0, 2], [])
+    assert log.names == [f"column {header.count(',') + 2}", "T"]
+
+
+def test_a_workbooks_times_go_on_past_a_day(tmp_path):
+    book = openpyxl.load_workbook(
+        path := workbook(tmp_path / "t.xlsx", a=[["time", "T"], [0.75, 1], [1.25, 1]])
+    )
+    book.active["A2"].number_format = book.active["A3"].number_format = "h:mm:ss"
+    book.save(path)
+    assert read_log(path)[0].elapsed.tolist() == [0, 43200]
 
 
 def test_an_option_never_overrules_what_a_file_proves(read):

@@ -95,7 +95,7 @@ def test_statistics_computed_again_are_the_detectors_to_the_last_digit(window):
 
 def test_the_means_of_a_long_interval_leave_bad_readings_out():
     values = np.random.default_rng(0).normal(5, 1, (10_000, 3))
-    values[::7, 1] = values[:, 2] = np.nan
+    values[::11, 1] = values[::9, 2] = np.nan  # just under and just over a tenth
     means = Trace(list("abc"), [""] * 3, np.arange(10_000.0), values).means(3, 9000)
     assert means[:2] == pytest.approx(np.nanmean(values[3:9001, :2], axis=0), rel=1e-12)
     assert np.isnan(means[2])

@@ -16,6 +16,7 @@ def plain_sheet(grid: Grid) -> Sheet:
     top = _find_header([cells for _, cells in grid.head[:HEADER_SEARCH]])
     if top is None:
         raise RigError(f"{grid.path}: found no row of column names")
+    _look_above(grid, top)
     header = grid.head[top][1]
     width = filled_width(header)
     names, units = map(list, zip(*map(split_unit, header[:width]), strict=True))
@@ -28,6 +29,28 @@ def plain_sheet(grid: Grid) -> Sheet:
     kind = "text table" if grid.delimiter else "workbook"
     heading = Heading(grid.path, kind, names, units, grid.notes, grid.delimiter)
     return Sheet(heading, of_width(grid, rows, width), grid)
+
+
+def _look_above(grid: Grid, top: int) -> None:
+    """What stands above the header is passed over, so it must not be part of the table."""
+    line, header = grid.head[top]
+    names = {split_unit(cell)[0] for cell in header if cell}
+    earlier, rows_of_data = None, 0
+    for above, cells in grid.head[:top]:
+        filled = [cell for cell in cells if cell]
+        if not any(map(_is_data, filled)):
+            shared = len(names & {split_unit(cell)[0] for cell in filled})
+            earlier = above if 2 * shared >= max(len(filled), 2) else earlier
+        elif earlier and 2 * sum(map(_is_data, filled)) > len(filled):
+            raise RigError(
+                f"{grid.path}: line {line} has other column names than line {earlier};"
+                " split the file there"
+            )
+        else:
+            rows_of_data += len(filled) > 1 and all(map(_is_data, filled))
+    if rows_of_data:
+        where = f"above the column names on line {line}"
+        grid.notes.append(f"{grid.path}: {rows_of_data} row(s) of numbers {where} were left out")
 
 
 def _unwrapped(cell: str) -> str:
