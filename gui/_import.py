@@ -113,6 +113,7 @@ class ImportDialog(QDialog):
     def done(self, result: int) -> None:
         if not self._is_busy:
             self._background.close()
+            self._logs, self._merged = {}, None  # they may be large
             super().done(result)
 
     def _lay_out(self) -> None:

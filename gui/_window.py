@@ -123,7 +123,7 @@ class Window(QMainWindow):
     def import_logs(self) -> None:
         self.importing = dialog = ImportDialog(self, self.settings.rigs)
         dialog.imported.connect(self.open)
-        dialog.finished.connect(dialog.deleteLater)  # it holds the logs, which may be large
+        dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
     def switch_heater_off(self) -> None:

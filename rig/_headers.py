@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from rig._units import standard_spelling
+from rig._units import known_unit
 
 _UNIT_AT_END = re.compile(r"(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))$")
 _LONGEST_UNIT = 60
@@ -14,16 +14,14 @@ def split_unit(header: str) -> tuple[str, str]:
     header = " ".join(header.splitlines())
     match = _UNIT_AT_END.search(header, max(0, len(header) - _LONGEST_UNIT))
     if match and match.start() and not (match[2] or "").isdigit():
-        return header[: match.start()].rstrip(), standard_spelling(match[1] or match[2] or "")
+        return header[: match.start()].rstrip(), (match[1] or match[2] or "").strip()
     return header, ""
 
 
 def name_and_unit(header: str, unit: str) -> tuple[str, str]:
     """Where a file has a place for the unit, which the name may repeat or stand in for."""
     name, own = split_unit(header)
-    return (
-        (name, own) if standard_spelling(unit) in ("", own) else (header, standard_spelling(unit))
-    )
+    return (name, unit or own) if known_unit(unit) in ("", known_unit(own)) else (header, unit)
 
 
 def columns_called(name: str, names: Sequence[str], units: Sequence[str]) -> list[int]:
@@ -37,7 +35,11 @@ def columns_called(name: str, names: Sequence[str], units: Sequence[str]) -> lis
         [i for i in columns if names[i] == name]
         or [i for i in columns if names[i].lower() == name.lower()]
         or [i for i in columns if _loose(names[i]) == _loose(name)]
-        or [i for i in columns if _loose(f"{names[i]}[{units[i]}") == _loose(f"{bare}[{unit}")]
+        or [
+            i
+            for i in columns
+            if _loose(f"{names[i]}[{known_unit(units[i])}") == _loose(f"{bare}[{known_unit(unit)}")
+        ]
     )
 
 

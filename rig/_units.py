@@ -48,12 +48,19 @@ UNITS = {
     "h": Unit("time", 3600),
 }
 
+# `steady` heads its columns with these, so a new spelling goes with the synonyms below.
 _SPELLINGS = {
     **{name.lower(): name for name in UNITS},
-    **dict.fromkeys(("c", "°c", "ºc", "˚c", "^c", "℃", "deg.c", "celsius"), "degC"),
-    **dict.fromkeys(("f", "°f"), "degF"),
+    **dict.fromkeys(("c", "°c", "ºc", "℃", "deg c"), "degC"),
+    **dict.fromkeys(("f", "°f", "deg f"), "degF"),
     "kg/hr": "kg/h",
-    **dict.fromkeys(("sec", "secs", "seconds"), "s"),
+    "sec": "s",
+    "psia": "psi",
+}
+_SYNONYMS = {
+    **_SPELLINGS,
+    **dict.fromkeys(("˚c", "^c", "deg.c", "celsius"), "degC"),
+    **dict.fromkeys(("secs", "seconds"), "s"),
     **dict.fromkeys(("volt", "volts", "vdc"), "V"),
     **dict.fromkeys(("amp", "amps"), "A"),
     **dict.fromkeys(("ohms", "ω"), "ohm"),
@@ -62,7 +69,6 @@ _SPELLINGS = {
     "watts": "W",
     "minutes": "min",
     "hours": "h",
-    "psia": "psi",
 }
 
 
@@ -80,5 +86,10 @@ def is_convertible(source: str, target: str) -> bool:
 
 
 def standard_spelling(unit: str) -> str:
-    """The name in `UNITS` for a unit as a log spells it; an unknown unit comes back as it is."""
-    return _SPELLINGS.get(unit.replace(" ", "").lower(), unit.strip())
+    """A log's unit as it is shown: the name in `UNITS` for the commonest spellings."""
+    return _SPELLINGS.get(unit.strip().lower(), unit.strip())
+
+
+def known_unit(unit: str) -> str:
+    """The name in `UNITS` however a log spells it. An unknown unit comes back as it is."""
+    return _SYNONYMS.get(unit.replace(" ", "").lower(), unit.strip())

@@ -12,7 +12,7 @@ from drivers._reading import Status
 from rig._arrays import Array, Statuses
 from rig._assumptions import AmbiguityError, assumed
 from rig._errors import RigError
-from rig._units import standard_spelling
+from rig._units import known_unit
 from rig.logs._sheet import Heading
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -182,7 +182,7 @@ class Numbers:
     def _one(self, cell: Cell) -> tuple[float, Status]:
         text, tally, divisor = cell.text, self.tallies[cell.column], 1
         if not is_number(text) and (suffixed := _WITH_UNIT.fullmatch(text)):
-            own, unit = standard_spelling(suffixed[2]), self._heading.units[cell.column]
+            own, unit = known_unit(suffixed[2]), self._heading.units[cell.column]
             if own == unit or (own == "%" and unit in ("", "-")):
                 text, divisor = suffixed[1], 1 if own == unit else 100
         if is_number(text):

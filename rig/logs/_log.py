@@ -26,7 +26,7 @@ def read_log(path: Path) -> tuple[Trace, list[str]]:
     """The log's columns of numbers, and notes on what was left out or assumed."""
     log = read_readings(path)
     notes = log.notes + ["These readings are simulated."] * log.simulated
-    return Trace(log.names, log.units, log.times.elapsed, log.values), notes
+    return Trace(log.names, log.spellings or log.units, log.times.elapsed, log.values), notes
 
 
 def read_readings(path: Path) -> Readings:
@@ -115,6 +115,7 @@ class _Collector:
         names, units = ([labels[i] for i in channels] for labels in (heading.names, heading.units))
         log = Readings(heading.path, heading.format, names, units, times, values, statuses)
         log.notes, log.remarks = heading.notes, sorted(remarks)
+        log.spellings = [heading.spellings[i] for i in channels]
         log.simulated = "simulated" in sources
         return log
 

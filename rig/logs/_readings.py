@@ -22,3 +22,5 @@ class Readings:
     remarks: list[tuple[int, str]] = field(default_factory=list)
     """The log's own comments, each with its row."""
     simulated: bool = False
+    spellings: list[str] | None = None
+    """As in `Heading`."""

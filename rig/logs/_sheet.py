@@ -9,6 +9,7 @@ from typing import NamedTuple
 from drivers._reading import Status
 from rig._errors import RigError
 from rig._headers import columns_called
+from rig._units import known_unit, standard_spelling
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -62,6 +63,13 @@ class Heading:
     """The order of day and month, where the file tells it."""
     comments: int | None = None
     """A column that is text, whatever it holds."""
+
+    spellings: list[str] = field(default_factory=list)
+    """The units as they are shown, which is nearer to how the file has them."""
+
+    def __post_init__(self) -> None:
+        self.spellings = self.spellings or list(map(standard_spelling, self.units))
+        self.units = list(map(known_unit, self.units))
 
     def find(self, name: str) -> int | None:
         """A column's place, in any letter case."""

@@ -213,6 +213,11 @@ def test_a_workbooks_times_go_on_past_a_day(tmp_path):
     assert read_log(path)[0].elapsed.tolist() == [0, 43200]
 
 
+def test_a_units_own_word_is_shown_and_still_converts(read, tmp_path):
+    assert read("time [seconds],a (Volts),b (Deg C)\n0,1,2\n")[0].units == ["Volts", "degC"]
+    assert read_table(tmp_path / "log.csv").units == ["s", "V", "degC"]
+
+
 def test_an_option_never_overrules_what_a_file_proves(read):
     with (
         assuming(decimal="point"),

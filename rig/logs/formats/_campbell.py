@@ -2,7 +2,6 @@
 
 from drivers._reading import Status
 from rig._errors import RigError
-from rig._units import standard_spelling
 from rig.logs._sheet import Grid, Heading, Sheet, filled_width, of_width, padded
 
 # What a field of type FP2 or Long holds for NAN.
@@ -21,7 +20,7 @@ def campbell_sheet(grid: Grid) -> Sheet | None:
     has_units = (len(above) > 2 and grid.head[2][0] == grid.head[1][0] + 1) or len(above) == 4
     names, units = above[1][:width], padded(above[2] if has_units else [], width)
     kept = [i for i in range(width) if names[i].upper() != "RECORD"] or [0]
-    spelled = ["" if units[i] == "TS" else standard_spelling(units[i]) for i in kept]
+    spelled = ["" if units[i] == "TS" else units[i] for i in kept]
     heading = Heading(grid.path, "Campbell TOA5", [names[i] for i in kept], spelled, grid.notes)
     heading.delimiter, heading.codes = grid.delimiter, _CODES
     rows = of_width(grid, (row for row in grid.rows_from(len(above)) if row[1] not in above), width)

@@ -10,7 +10,7 @@ import numpy as np
 
 from drivers._reading import Status
 from rig._errors import RigError
-from rig._units import standard_spelling
+from rig._units import known_unit
 from rig.logs._cells import blank_bad_readings, is_number
 from rig.logs._limits import require_values
 from rig.logs._readings import Readings
@@ -70,9 +70,7 @@ def read_ks2(file: BinaryIO, path: Path) -> Readings:
     start = _text(records.get(_START, np.empty(0)))
     times = dated(np.arange(rows) / frequency, f"{start[:8]}T{start[8:]}")
     names = [name or f"CH{number}" for name, number in zip(names, numbers, strict=True)]
-    log = Readings(
-        path, "Kyowa KS2", names, [*map(standard_spelling, units)], times, values, statuses
-    )
+    log = Readings(path, "Kyowa KS2", names, [*map(known_unit, units)], times, values, statuses)
     if (stated := records.get(_COUNT, np.array([rows])).tolist()) != [rows]:
         log.notes.append(f"{path}: is cut short: it has {rows} of {math.prod(stated[:1])} rows")
     return log

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from rig._errors import RigError
-from rig._units import standard_spelling
 from rig.logs._cells import is_number
 from rig.logs._sheet import Grid, Heading, Row, Sheet, filled_width, of_width, padded
 
@@ -34,7 +33,7 @@ def kyowa_sheet(grid: Grid) -> Sheet | None:
         grid.path,
         "Kyowa CSV",
         ["time", *(names[i] or header["numbers"][i] for i in range(1, width))],
-        ["s", *map(standard_spelling, units[1:])],
+        ["s", *units[1:]],
         grid.notes,
         may_group_digits=False,
         start=" ".join(header.get("date", [])[1:]).strip(),

@@ -4,7 +4,7 @@ import re
 
 from rig._errors import RigError
 from rig._headers import split_unit
-from rig._units import UNITS, standard_spelling
+from rig._units import UNITS, known_unit
 from rig.logs._cells import is_number
 from rig.logs._sheet import HEADER_SEARCH, Grid, Heading, Sheet, filled_width, of_width, padded
 from rig.logs._stamps import read_stamp
@@ -24,7 +24,7 @@ def plain_sheet(grid: Grid) -> Sheet:
     if top + 1 < len(grid.head) and _is_unit_row(second := grid.head[top + 1][1]):
         above.append(second)
         for column, cell in enumerate(padded(second, width)):
-            units[column] = standard_spelling(_unwrapped(cell).strip("-")) or units[column]
+            units[column] = _unwrapped(cell).strip("- ") or units[column]
     rows = (row for row in grid.rows_from(top + len(above)) if row[1] not in above)
     kind = "text table" if grid.delimiter else "workbook"
     heading = Heading(grid.path, kind, names, units, grid.notes, grid.delimiter)
@@ -81,7 +81,5 @@ def _is_data(cell: str) -> bool:
 
 def _is_unit_row(row: list[str]) -> bool:
     filled = [cell for cell in row if cell.strip("-")]
-    units = [
-        cell for cell in filled if _UNIT_LIKE.fullmatch(cell) or standard_spelling(cell) in UNITS
-    ]
+    units = [cell for cell in filled if _UNIT_LIKE.fullmatch(cell) or known_unit(cell) in UNITS]
     return not any(map(_is_data, filled)) and (2 * len(units) > len(filled) or not filled)

@@ -10,7 +10,7 @@ from drivers._reading import Status
 from rig._assumptions import AmbiguityError, assumed
 from rig._errors import RigError
 from rig._headers import name_and_unit
-from rig._units import UNITS
+from rig._units import UNITS, known_unit
 from rig.logs._cells import blank_bad_readings
 from rig.logs._foreign import foreign_errors
 from rig.logs._limits import require_values
@@ -71,7 +71,8 @@ def _chosen(path: Path, groups: list[Any]) -> list[Any]:
 
 
 def _name_and_unit(channel: Any) -> tuple[str, str]:
-    return name_and_unit(channel.name, str(channel.properties.get("unit_string", "")))
+    name, unit = name_and_unit(channel.name, str(channel.properties.get("unit_string", "")))
+    return name, known_unit(unit)
 
 
 def _is_clock(channel: Any) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from drivers._reading import Status
 from rig._errors import RigError
-from rig._units import standard_spelling
 from rig.logs._cells import is_number
 from rig.logs._sheet import Grid, Heading, Row, Sheet, filled_width, of_width, padded
 from rig.logs._stamps import read_stamp
@@ -27,7 +26,7 @@ def yokogawa_sheet(grid: Grid) -> Sheet | None:
     )
     kept = [i for i in range(1, width) if numbers[i] != "Message"]
     names = [f"{tags[i] or numbers[i]} {kinds[i].replace('Inst', '')}".strip() for i in kept]
-    spelled = [standard_spelling(units[i]) for i in kept]
+    spelled = [units[i] for i in kept]
     heading = Heading(grid.path, "Yokogawa text", ["time", *names], ["", *spelled], grid.notes)
     heading.may_group_digits, heading.dates = False, "ymd"
     heading.codes = _codes(header)
