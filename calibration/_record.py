@@ -1,4 +1,4 @@
-"""A calibration record. docs/calibration.md describes its formats, 1 and 2."""
+"""A calibration record. calibration.md describes its formats, 1 and 2."""
 
 import datetime
 import math

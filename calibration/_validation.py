@@ -1,4 +1,4 @@
-"""What a single-phase run found, as a record keeps it. docs/single-phase.md describes it."""
+"""What a single-phase run found, as a record keeps it. single-phase.md describes it."""
 
 import math
 from statistics import fmean

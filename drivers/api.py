@@ -1,4 +1,4 @@
-"""All that a lab's own driver may import from PhaseRig. docs/adding-a-driver.md describes it.
+"""All that a lab's own driver may import from PhaseRig. adding-a-driver.md describes it.
 
 These names stay compatible. Every other module of `drivers` is private.
 """

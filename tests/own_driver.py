@@ -7,7 +7,7 @@ from tests.support import TESTS
 
 
 def block_of_the_manual(language):
-    page = (TESTS.parent / "docs/adding-a-driver.md").read_text("utf-8")
+    page = (TESTS.parent / "docs/how-to/adding-a-driver.md").read_text("utf-8")
     return re.search(rf"```{language}\n(.*?)```", page, re.S)[1]
 
 

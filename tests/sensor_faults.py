@@ -1,4 +1,4 @@
-"""A seeded campaign of single faulty sensors. docs/sensor-checks.md has its figures.
+"""A seeded campaign of single faulty sensors. sensor-checks.md has its figures.
 
     python -m tests.sensor_faults [FIRST_SEED [SEEDS [KIND...]]]
 

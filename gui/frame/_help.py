@@ -12,7 +12,7 @@ from gui.common import ReadOnlyTable, Text
 from rig.core import RigError, read_text, versions_of
 
 MANUAL = Path(__file__).parents[2] / "docs"
-_FIRST_PAGE = "window.md"
+_FIRST_PAGE = "reference/window.md"
 _NO_MANUAL = (
     "The manual is not installed on this PC. It is the folder docs of PhaseRig's source, and this"
     " window shows it when PhaseRig is started from there."
@@ -42,7 +42,7 @@ class ManualWindow(QDialog):
         self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
         self.contents.setWordWrap(True)
         is_installed = (MANUAL / _FIRST_PAGE).is_file()  # another package may have a folder docs
-        self._pages = sorted(MANUAL.glob("*.md"), key=_title) if is_installed else []
+        self._pages = sorted(MANUAL.rglob("*.md"), key=_title) if is_installed else []
         self.contents.addItems([_title(page) for page in self._pages])
         self.contents.currentRowChanged.connect(self._show_page)
         self.contents.setVisible(is_installed)

@@ -1,4 +1,4 @@
-"""PhaseRig's Python API: running a rig, its results, and the physics. See docs/python-api.md.
+"""PhaseRig's Python API: running a rig, its results, and the physics. See python-api.md.
 
 Only the names in `__all__` are public. Headers and numbers are those of the commands.
 """

@@ -1,4 +1,4 @@
-"""Judging a single-phase run's results. docs/single-phase.md gives the rules."""
+"""Judging a single-phase run's results. single-phase.md gives the rules."""
 
 import math
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""The phaserig command. docs/commands.md describes it.
+"""The phaserig command. commands.md describes it.
 
 Each command imports what it needs when it runs, so that --help answers at once.
 """

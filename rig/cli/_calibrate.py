@@ -1,4 +1,4 @@
-"""The phaserig calibrate commands. docs/calibration.md describes them."""
+"""The phaserig calibrate commands. calibration.md describes them."""
 
 import json
 from pathlib import Path

@@ -19,7 +19,7 @@ class PlanColumn(Column):
 
 
 class Plan(Record):
-    """The conditions to measure at, and how to go through them. docs/autopilot.md explains it."""
+    """The conditions to measure at, and how to go through them. autopilot.md explains it."""
 
     model_config = ConfigDict(allow_inf_nan=False, extra="forbid")
 

@@ -1,6 +1,6 @@
 """The formulas of a rig file: reading them, checking their dimensions and computing them.
 
-Checking loads no fluid library. docs/formulas.md describes the language.
+Checking loads no fluid library. formulas.md describes the language.
 """
 
 from typing import TYPE_CHECKING

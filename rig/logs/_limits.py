@@ -1,4 +1,4 @@
-"""The limits on the size of a file that is read. docs/files-in.md states the same."""
+"""The limits on the size of a file that is read. files-in.md states the same."""
 
 from pathlib import Path
 

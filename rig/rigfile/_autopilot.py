@@ -1,4 +1,4 @@
-"""The `[autopilot]` table of a rig file. docs/autopilot.md describes it."""
+"""The `[autopilot]` table of a rig file. autopilot.md describes it."""
 
 from pydantic import Field
 

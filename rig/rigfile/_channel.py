@@ -99,7 +99,7 @@ def absolute_unit(unit: str) -> str:
 
 
 class Channel(TomlTable):
-    """One entry of `[channels]`. docs/rig-file.md describes its keys."""
+    """One entry of `[channels]`. rig-file.md describes its keys."""
 
     unit: UnitName
     range: Range = Field(default_factory=lambda: [-_UNBOUNDED, _UNBOUNDED])

@@ -1,4 +1,4 @@
-"""The `[loops]` tables of a rig file, and those that a kind offers. docs/loops.md has more."""
+"""The `[loops]` tables of a rig file, and those that a kind offers. loops.md has more."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress

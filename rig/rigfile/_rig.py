@@ -1,4 +1,4 @@
-"""The schema of a rig file. docs/rig-file.md describes every key."""
+"""The schema of a rig file. rig-file.md describes every key."""
 
 from collections.abc import Mapping
 from typing import Literal, Self, TypeVar

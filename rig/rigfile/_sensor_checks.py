@@ -1,4 +1,4 @@
-"""The `[sensor_checks]` table, which loosens the checks of docs/sensor-checks.md."""
+"""The `[sensor_checks]` table, which loosens the checks of sensor-checks.md."""
 
 from collections.abc import Collection, Iterator, Mapping
 from fnmatch import fnmatchcase

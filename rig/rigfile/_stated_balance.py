@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class StatedBalance(TomlTable):
-    """A heat balance that the rig file states. docs/calibration.md describes its keys."""
+    """A heat balance that the rig file states. calibration.md describes its keys."""
 
     formula: str
     constants: list[str] = Field(min_length=1)

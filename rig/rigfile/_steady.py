@@ -18,7 +18,7 @@ class Gate(TomlTable):
 
 
 class Criteria(TomlTable):
-    """The `[steady]` table. docs/reduction.md explains it."""
+    """The `[steady]` table. reduction.md explains it."""
 
     window_s: Positive
     hold_s: NotNegative

@@ -1,4 +1,4 @@
-"""The layout of a session file. docs/sessions.md describes it."""
+"""The layout of a session file. sessions.md describes it."""
 
 import json
 from typing import NamedTuple

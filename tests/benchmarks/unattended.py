@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.unattended [NAME ...] [--nominal]
 
-No loop is tuned again between the runs. docs/loops.md has the figures.
+No loop is tuned again between the runs. loops.md has the figures.
 """
 
 import re

@@ -82,7 +82,7 @@ def connected(name, serial, timeout_s=10):
 
 
 def test_every_driver_has_a_case_an_emulator_and_a_row_in_the_manual():
-    manual = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
+    manual = "".join(page.read_text("utf-8") for page in DOCS.rglob("*.md"))
     table = re.findall(r"^\| `([\w-]+)` \|", manual, re.M)
     assert set(find_drivers()) == set(CASES) == set(find_emulators()) <= set(table)
 
@@ -147,7 +147,7 @@ def test_a_timeout_ends_though_the_wall_clock_runs_backwards(name, serial, monke
 
 
 def test_the_manuals_example_adds_a_driver_in_one_file(tmp_path, monkeypatch):
-    page = (DOCS / "adding-a-driver.md").read_text("utf-8")
+    page = (DOCS / "how-to/adding-a-driver.md").read_text("utf-8")
     (tmp_path / "_acme.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1], "utf-8")
     monkeypatch.setattr(drivers.baths, "__path__", [*drivers.baths.__path__, str(tmp_path)])
     with emulated("acme-thermometer", [BATH]) as (settings, emulator):

@@ -206,7 +206,7 @@ def test_daqmon_sets_up_the_other_functions_of_the_34970a():
 
 
 def test_the_manuals_channels_work_on_both_scanners():
-    page = (TESTS.parent / "docs/scanners.md").read_text(encoding="utf-8")
+    page = (TESTS.parent / "docs/reference/scanners.md").read_text(encoding="utf-8")
     tables = tomllib.loads(page.partition("```toml")[2].partition("```")[0])["channels"]
     inputs = {name: Channel.model_validate(keys).source for name, keys in tables.items()}
     for name in SCANNERS:

@@ -18,7 +18,7 @@ from tests.drivers.support import emulated, opened
 from tests.support import simulate
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs" / "more-hardware.md").read_text("utf-8")
+PAGE = (ROOT / "docs/reference/more-hardware.md").read_text("utf-8")
 NI_RIG, *PARTS = re.findall(r"```toml\n(.*?)```", PAGE, re.S)
 LIBRARIES = {"nidaqmx", "grpc", "pymeasure", "mcculw", "uldaq"}
 

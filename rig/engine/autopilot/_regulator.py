@@ -1,6 +1,6 @@
 """The four control loops, which turn a reading and a target into set-points.
 
-docs/autopilot.md explains them.
+autopilot.md explains them.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Control loops, which hold a channel or a result with an output. See docs/loops.md."""
+"""Control loops, which hold a channel or a result with an output. See loops.md."""
 
 from typing import TYPE_CHECKING
 

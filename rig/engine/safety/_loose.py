@@ -1,4 +1,4 @@
-"""Noticing a guard thermometer that does not respond to the heat. See docs/loose-sensors.md.
+"""Noticing a guard thermometer that does not respond to the heat. See loose-sensors.md.
 
 The idea is that of `verify_heater` in the Klipper firmware for 3D printers. A printer has a target
 temperature to compare with. Here the target is the least that the other sensors make possible.

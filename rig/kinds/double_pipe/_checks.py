@@ -1,4 +1,4 @@
-"""What a double pipe measures twice. docs/sensor-checks.md explains each comparison."""
+"""What a double pipe measures twice. sensor-checks.md explains each comparison."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The double pipe's flags. docs/reduction.md says what each one means."""
+"""The double pipe's flags. reduction.md says what each one means."""
 
 from rig.core import columns
 from rig.core.flags import Flag

@@ -1,4 +1,4 @@
-"""A dynamic model of the double-pipe loop, in SI. docs/simulation.md describes it."""
+"""A dynamic model of the double-pipe loop, in SI. simulation.md describes it."""
 
 import math
 from collections.abc import Mapping

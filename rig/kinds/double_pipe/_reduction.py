@@ -1,6 +1,6 @@
 """The reduction of a water-jacketed tube, after Watanabe (2016).
 
-docs/reduction.md has the equations, and docs/double-pipe-variants.md those of other labs' rigs.
+reduction.md has the equations, and double-pipe-variants.md those of other labs' rigs.
 `_readings.py` says how the arrays are laid out.
 """
 

@@ -1,4 +1,4 @@
-"""What a falling film measures twice. docs/sensor-checks.md explains each comparison."""
+"""What a falling film measures twice. sensor-checks.md explains each comparison."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The guide of the falling film's loops, from its energy balance. docs/loops.md describes it."""
+"""The guide of the falling film's loops, from its energy balance. loops.md describes it."""
 
 from collections.abc import Iterator, Mapping
 

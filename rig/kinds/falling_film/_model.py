@@ -1,4 +1,4 @@
-"""A dynamic model of the falling-film evaporator, in SI. docs/simulation.md describes it."""
+"""A dynamic model of the falling-film evaporator, in SI. simulation.md describes it."""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The reduction of a falling-film evaporator. docs/falling-film.md has the equations."""
+"""The reduction of a falling-film evaporator. falling-film.md has the equations."""
 
 import numpy as np
 

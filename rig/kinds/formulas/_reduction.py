@@ -1,4 +1,4 @@
-"""The reduction of a rig by its own formulas. docs/formula-rigs.md describes it."""
+"""The reduction of a rig by its own formulas. formula-rigs.md describes it."""
 
 import numpy as np
 

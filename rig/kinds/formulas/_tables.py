@@ -1,4 +1,4 @@
-"""The entries of a formula rig's `[test_section]`. docs/formula-rigs.md describes their keys."""
+"""The entries of a formula rig's `[test_section]`. formula-rigs.md describes their keys."""
 
 from typing import Annotated, Literal
 

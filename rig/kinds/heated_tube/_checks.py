@@ -1,4 +1,4 @@
-"""What a heated tube measures twice. docs/sensor-checks.md explains each comparison."""
+"""What a heated tube measures twice. sensor-checks.md explains each comparison."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The guide of the heated tube's loops, from its energy balance. docs/loops.md describes it."""
+"""The guide of the heated tube's loops, from its energy balance. loops.md describes it."""
 
 import math
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""The reduction of an electrically heated tube. docs/heated-tube.md has the equations."""
+"""The reduction of an electrically heated tube. heated-tube.md has the equations."""
 
 import math
 from collections.abc import Callable

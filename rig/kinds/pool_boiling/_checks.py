@@ -1,4 +1,4 @@
-"""What a pool-boiling rig measures twice. docs/sensor-checks.md explains each comparison."""
+"""What a pool-boiling rig measures twice. sensor-checks.md explains each comparison."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The guide of the pool's loops. docs/loops.md describes it."""
+"""The guide of the pool's loops. loops.md describes it."""
 
 import math
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""A dynamic model of a heated block under a saturated pool, in SI. docs/simulation.md has more."""
+"""A dynamic model of a heated block under a saturated pool, in SI. simulation.md has more."""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The reduction of a heated block under a pool. docs/pool-boiling.md has the equations."""
+"""The reduction of a heated block under a pool. pool-boiling.md has the equations."""
 
 import math
 

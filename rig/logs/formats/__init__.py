@@ -1,4 +1,4 @@
-"""A file for each layout of table or log. docs/files-in.md says what each was checked against."""
+"""A file for each layout of table or log. files-in.md says what each was checked against."""
 
 from typing import TYPE_CHECKING
 

@@ -1,6 +1,6 @@
 """Condensation in smooth tubes: general correlations for narrow tubes and for blends.
 
-docs/correlations.md explains how to read the equations.
+correlations.md explains how to read the equations.
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """Condensation in smooth tubes, from tables 1.6, 1.8 and 5.10 of Watanabe (2016).
 
-docs/correlations.md explains how to read the equations.
+correlations.md explains how to read the equations.
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """Evaporation in tubes: the general correlations that most papers compare with.
 
-docs/correlations.md explains how to read the equations.
+correlations.md explains how to read the equations.
 """
 
 import fluids

@@ -2,7 +2,7 @@
 
 Each formula takes `d` and `q` on its own area basis, and returns `alpha` on that basis.
 `Correlation.predict` converts to and from the actual area; the worked examples do not.
-docs/correlations.md explains how to read the equations.
+correlations.md explains how to read the equations.
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """Evaporation in smooth tubes, from tables 1.3 and 1.5 of Watanabe (2016).
 
-docs/correlations.md explains how to read the equations.
+correlations.md explains how to read the equations.
 """
 
 import ht

@@ -1,6 +1,6 @@
 """Friction in smooth tubes: the general correlations that most papers compare with.
 
-docs/correlations.md explains how to read the equations. `darcy` is the friction factor that
+correlations.md explains how to read the equations. `darcy` is the friction factor that
 `fluids` takes for a smooth tube: Colebrook's, or 64 / Re in laminar flow.
 """
 

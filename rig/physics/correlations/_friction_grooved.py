@@ -1,6 +1,6 @@
 """The frictional pressure gradient in grooved tubes, from table 1.2 of Watanabe (2016).
 
-docs/correlations.md explains how to read the equations.
+correlations.md explains how to read the equations.
 """
 
 import numpy as np

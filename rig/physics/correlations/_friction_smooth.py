@@ -1,6 +1,6 @@
 """The frictional pressure gradient in smooth tubes, from table 1.1 of Watanabe (2016).
 
-docs/correlations.md explains how to read the equations.
+correlations.md explains how to read the equations.
 """
 
 import fluids

@@ -1,4 +1,4 @@
-"""Properties of a blend. docs/fluids.md gives the mixing rules."""
+"""Properties of a blend. fluids.md gives the mixing rules."""
 
 import math
 from contextlib import suppress

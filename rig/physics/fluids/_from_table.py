@@ -1,4 +1,4 @@
-"""A pure substance's properties from a user's saturation table. docs/fluids.md has the rules."""
+"""A pure substance's properties from a user's saturation table. fluids.md has the rules."""
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator

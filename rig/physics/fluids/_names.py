@@ -68,7 +68,7 @@ AIR = Recipe(_OWN_BACKEND, ("Air",), (1.0,))
 
 @cache
 def read_recipe(name: str) -> Recipe:
-    """Return the recipe that a fluid's name means, or raise `RigError`. See docs/fluids.md."""
+    """Return the recipe that a fluid's name means, or raise `RigError`. See fluids.md."""
     if name in TABLES:
         return Recipe(TABLE, (name,), (1.0,))
     prefix, _, written = (part.strip() for part in name.rpartition("::"))
@@ -124,7 +124,7 @@ def _pure(backend: str, name: str) -> str:
                 raise RigError(f"{name} is itself a blend; name its components instead")
     if backend == REFPROP:
         raise RigError(f"REFPROP knows no fluid called {name!r}")
-    way_on = "a rig file may name your own saturation table instead, as docs/fluids.md describes"
+    way_on = "a rig file may name your own saturation table instead (see Fluids in the manual)"
     if close := nearest(name):
         way_on = f"did you mean {' or '.join(close)}?"
     raise RigError(f"CoolProp knows no fluid called {name!r}; {way_on}")

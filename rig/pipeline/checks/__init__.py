@@ -1,4 +1,4 @@
-"""Finding a faulty sensor, from what a rig measures twice. docs/sensor-checks.md describes it."""
+"""Finding a faulty sensor, from what a rig measures twice. sensor-checks.md describes it."""
 
 from typing import TYPE_CHECKING
 

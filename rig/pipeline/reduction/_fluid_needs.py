@@ -29,7 +29,7 @@ _STATES_OF_FUNCTIONS = {
     **{name: ["rho_liquid", "latent"] for name in ("predicted_alpha", "predicted_friction")},
     "quality": ["temperature", "latent"],
 }
-_OWN_TABLE = "name your own saturation table as the fluid (see docs/fluids.md)"
+_OWN_TABLE = "name your own saturation table as the fluid (see Fluids in the manual)"
 
 
 def fluids_of(rig: Rig) -> list[str]:

@@ -1,4 +1,4 @@
-"""A table of measurements as rows to compare. docs/correlations.md lists its columns."""
+"""A table of measurements as rows to compare. correlations.md lists its columns."""
 
 import math
 import re

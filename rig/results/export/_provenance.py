@@ -1,4 +1,4 @@
-"""Where a table comes from. docs/files-out.md lists the keys, which are released."""
+"""Where a table comes from. files-out.md lists the keys, which are released."""
 
 import hashlib
 from datetime import UTC, datetime

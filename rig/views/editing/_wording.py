@@ -43,7 +43,7 @@ def help_of(key: Key) -> str:
     )
     if not text and key.model and not key.is_entry:
         text = inspect.getdoc(key.model) or ""
-    text = re.sub(r"(^|(?<=\. ))(docs/\S+ [^.]*|The `\[\w+\]` table)\.", "", " ".join(text.split()))
+    text = re.sub(r"(^|(?<=\. ))(\S+\.md [^.]*|The `\[\w+\]` table)\.", "", " ".join(text.split()))
     return text.replace("`", "").strip()
 
 

@@ -123,7 +123,7 @@ def test_the_procedures_recover_a_drifted_rig(qtbot, tmp_path, monkeypatch, quic
     slopes = [getattr(found, line).slope / getattr(true, line).slope - 1 for line in lines]
     with Session(old) as opened:
         points = replay_points(opened, rig_file)
-    print(  # the figures of docs/validation.md, with -s
+    print(  # the figures of validation.md, with -s
         max(errors.values()),
         slopes,
         alpha_errors(read(old, "points"), old_run),

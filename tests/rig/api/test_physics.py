@@ -79,7 +79,7 @@ def test_a_published_correlation_agrees_with_fluids():
 
 
 def test_each_input_has_values_and_is_in_the_manual():
-    page = (TESTS.parent / "docs/python-api.md").read_text(encoding="utf-8")
+    page = (TESTS.parent / "docs/reference/python-api.md").read_text(encoding="utf-8")
     flow = api.TubeFlow("R134a", **STATE, q=5000, dT=2)
     for name, unit in INPUTS.items():
         assert f"`{name}`" in page

@@ -80,7 +80,7 @@ def test_the_manuals_examples_run(recorded, averages, tmp_path, monkeypatch, cap
     monkeypatch.chdir(tmp_path)
     shutil.copy(recorded, "trial.sqlite")
     (tmp_path / "my-rig.toml").write_text(preset_with(), encoding="utf-8")
-    page = (TESTS.parent / "docs/python-api.md").read_text(encoding="utf-8")
+    page = (TESTS.parent / "docs/reference/python-api.md").read_text(encoding="utf-8")
     script = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     (tmp_path / "examples.py").write_text(script, encoding="utf-8")
     made = runpy.run_path("examples.py")

@@ -286,5 +286,5 @@ def test_a_fuzzed_formula_is_refused_or_computed_scan_by_scan_in_its_shape():
 
 
 def test_the_manual_lists_every_function():
-    manual = (Path(__file__).parents[3] / "docs" / "formulas.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/formulas.md").read_text(encoding="utf-8")
     assert set(re.findall(r"`(\w+)\(", manual)) == set(FUNCTIONS)

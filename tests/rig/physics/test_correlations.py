@@ -138,7 +138,7 @@ def test_cavallinis_bubbles_get_the_heat_flux_that_the_thesis_prints(G, x, q):
 
 
 def test_the_manual_lists_every_correlation_with_its_tier(phaserig):
-    manual = (TESTS.parent / "docs/correlations.md").read_text(encoding="utf-8")
+    manual = (TESTS.parent / "docs/reference/correlations.md").read_text(encoding="utf-8")
     tiers = "|".join(Tier)
     listed = re.findall(rf"^\| `([a-z0-9-]+)` \|.*\| ({tiers}) \|$", manual, re.M)
     rows = phaserig("correlations").rows

@@ -46,7 +46,7 @@ def test_the_manual_gives_each_maps_agreement_with_the_thesis(flow_map):
     row = " | ".join(
         map(str, [*counts, f"{agreed.sum()} ({agreed.mean():.0%})".replace("%", " %")])
     )
-    manual = (TESTS.parent / "docs/flow-maps.md").read_text(encoding="utf-8")
+    manual = (TESTS.parent / "docs/reference/flow-maps.md").read_text(encoding="utf-8")
     assert f"| `{flow_map.name}` | {row} |" in manual
 
 

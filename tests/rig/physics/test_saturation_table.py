@@ -107,7 +107,7 @@ def test_a_damaged_table_is_refused_or_usable():
 
 
 def test_the_manuals_example():
-    page = (TESTS.parent / "docs/fluids.md").read_text(encoding="utf-8")
+    page = (TESTS.parent / "docs/reference/fluids.md").read_text(encoding="utf-8")
     (text,) = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)
     boils_at = open_fluid(add_table("a.csv", text)).saturation(np.array(101325.0)).temperature
     assert boils_at == pytest.approx(273.15 + 49.05, abs=0.05)

@@ -194,7 +194,7 @@ def test_gotos_form_misses_the_thesis_tables_which_scored_a_misprint(monkeypatch
         return [bias_ratios.__wrapped__(table)["goto-2001"] for table in ("3.2", "3.3")]
 
     assert correlation("goto-2001", F).tier is Tier.UNVERIFIED
-    assert levels() == pytest.approx([0.69, 0.61], abs=0.005)  # as docs/correlations.md says
+    assert levels() == pytest.approx([0.69, 0.61], abs=0.005)  # as correlations.md says
     mended = _friction_grooved.goto_friction
     for Re in (2000, 2600, 6500, 12700):
         below, above = mended(np.array([Re - 0.01, Re + 0.01]))

@@ -296,6 +296,6 @@ def test_a_short_campaign():
     trials, false_alarms = campaign("double-pipe", range(5), points=1)
     moved = [each for found in trials.values() for each in found if each.moved]
     assert not any(false_alarms) and len(moved) >= 5
-    # Nothing else measures these, so docs/sensor-checks.md lists them as unseen.
+    # Nothing else measures these, so sensor-checks.md lists them as unseen.
     unseen = {"flow_ref", "flow_water", "power_preheater", "T_preheater_in", "dP_0", "dP_5"}
     assert all(each.flagged or each.sensors <= unseen for each in moved)

@@ -79,7 +79,7 @@ def test_the_report_says_so(phaserig, recorded, tmp_path):
 
 def test_the_manuals_steps_work_as_written(phaserig, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    manual = (TESTS.parent / "docs" / "your-own-rig.md").read_text(encoding="utf-8")
+    manual = (TESTS.parent / "docs/tutorials/your-own-rig.md").read_text(encoding="utf-8")
     steps = manual[: manual.index("## A rig file from someone else")]
     path, endings = tmp_path / "my-rig.toml", []
     for language, block in re.findall(r"```(toml)?\n(.*?)```", steps, re.DOTALL):

@@ -160,6 +160,6 @@ def test_libraries_are_asked_about_only_for_connecting_and_by_their_content(exam
 
 
 def test_the_manual_describes_every_public_name():
-    page = (TESTS.parent / "docs/adding-a-driver.md").read_text("utf-8")
+    page = (TESTS.parent / "docs/how-to/adding-a-driver.md").read_text("utf-8")
     interface = page.partition("## The interface")[2]
     assert [name for name in drivers.api.__all__ if f"`{name}" not in interface] == []

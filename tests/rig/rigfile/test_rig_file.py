@@ -126,7 +126,7 @@ def test_a_rig_file_of_format_1_opens():
 
 
 def test_the_manuals_generic_instruments_are_valid():
-    page = (TESTS.parent / "docs/supplies-pumps-baths.md").read_text(encoding="utf-8")
+    page = (TESTS.parent / "docs/reference/supplies-pumps-baths.md").read_text(encoding="utf-8")
     tables = tomllib.loads(page.rpartition("```toml")[2].partition("```")[0])["instruments"]
     settings = TypeAdapter(dict[str, DriverSettings]).validate_python(tables)
     assert [instrument.output_unit for instrument in settings.values()] == ["degC", "W"]

@@ -245,7 +245,7 @@ def test_the_detector_calls_such_noise_steady_and_a_drift_not(kind, period):
         )
         shares.append(level[times > 90].mean())
         assert not rising.any()
-    print(kind, period, np.mean(shares), min(shares))  # the figures of docs/wiring.md, with -s
+    print(kind, period, np.mean(shares), min(shares))  # the figures of wiring.md, with -s
     assert len(shares) > 20 and np.mean(shares) > 0.95
 
 

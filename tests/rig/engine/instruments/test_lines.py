@@ -9,7 +9,7 @@ from tests.support import rig_with, timeouts
 @pytest.mark.parametrize(
     ("name", "interval", "is_shared", "expected"),
     [
-        ("supply", 0.2, False, 1.0),  # docs/safety.md: one scan or 1 s
+        ("supply", 0.2, False, 1.0),  # safety.md: one scan or 1 s
         ("supply", 1.5, False, 1.5),
         ("supply", 60, False, 2.0),  # never more than its own timeout_s
         ("supply", 1.5, True, 0.6),

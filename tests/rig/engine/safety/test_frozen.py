@@ -1,4 +1,4 @@
-"""When a signal counts as frozen, against "Frozen sensors" in docs/safety.md."""
+"""When a signal counts as frozen, against "Frozen sensors" in safety.md."""
 
 import math
 

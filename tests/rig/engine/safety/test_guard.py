@@ -1,4 +1,4 @@
-"""Trips, lock-outs, acknowledgements and the pump's stop, as docs/safety.md describes them."""
+"""Trips, lock-outs, acknowledgements and the pump's stop, as safety.md describes them."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Which hazards a scan gives, against the table of trips in docs/safety.md."""
+"""Which hazards a scan gives, against the table of trips in safety.md."""
 
 import math
 from types import SimpleNamespace

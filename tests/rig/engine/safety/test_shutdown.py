@@ -1,4 +1,4 @@
-"""The order of the shutdown and what it reports, against "Stopping" in docs/safety.md."""
+"""The order of the shutdown and what it reports, against "Stopping" in safety.md."""
 
 import math
 from concurrent.futures import Future

@@ -1,4 +1,4 @@
-"""The order of the start-up and what cancels it, against "Start-up" in docs/safety.md."""
+"""The order of the start-up and what cancels it, against "Start-up" in safety.md."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The equations of docs/reduction.md, one value at a time, with plain CoolProp and `fluids`."""
+"""The equations of reduction.md, one value at a time, with plain CoolProp and `fluids`."""
 
 import math
 from itertools import pairwise

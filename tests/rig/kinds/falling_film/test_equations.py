@@ -25,7 +25,7 @@ def boiling(output, P, quality=0):
 
 
 def by_hand(example, number):
-    """Return one section's results by the equations of docs/falling-film.md."""
+    """Return one section's results by the equations of falling-film.md."""
     read, section = example.readings, example.rig.test_section
     part, upstream = section.sections[number - 1], section.sections[: number - 1]
     ports = [(port.position_mm, read[port.channel]) for port in section.ports]

@@ -43,7 +43,7 @@ def test_another_labs_rig_gives_its_results_with_their_uncertainty(phaserig, nam
 
 def test_the_uncertainty_is_that_of_an_independent_library(phaserig):
     def stated(value, accuracy):
-        return ureal(value, accuracy / 2)  # as docs/uncertainty.md reads a stated accuracy
+        return ureal(value, accuracy / 2)  # as uncertainty.md reads a stated accuracy
 
     power = stated(23.9, 0.0239) * stated(2.02, 0.00404)
     base, inlet, outlet = (stated(T, 0.1) for T in (108.522986, 95.00724, 96.542398))

@@ -54,7 +54,7 @@ def sekoguchi(x, G, q, P, T_film):
 
 
 def by_hand(example, number):
-    """Return one station's results by the equations of docs/heated-tube.md."""
+    """Return one station's results by the equations of heated-tube.md."""
     read, section = example.readings, example.rig.test_section
     station = section.stations[number - 1]
     along, Q = station.position_mm / 1500, read["power"] * (1 - section.heat_loss_percent / 100)

@@ -40,7 +40,7 @@ EVERYTHING = POOL.with_keys(
 
 
 def by_hand(example):
-    """Return the results by the equations of docs/pool-boiling.md and of its papers."""
+    """Return the results by the equations of pool-boiling.md and of its papers."""
     read, fluid = example.readings, example.rig.fluid
     T = np.array([read[f"T_block_{n}"] for n in range(1, 5)])
     conductivity = np.poly1d([-0.07, 393 + 0.07 * (273.15 + 120)])
