@@ -46,6 +46,8 @@ _ABSOLUTE_ZERO = -273.15  # degC
 
 
 class _T7Measure(Measure):
+    """A channel's `measure` table on a LabJack T7."""
+
     terminals: Literal["differential", "single-ended"] = "single-ended"
     resolution_index: int = Field(0, ge=0, le=12)
     settle_s: float = Field(0, ge=0, le=0.05)

@@ -34,6 +34,8 @@ _RAIL = 0.998  # of the full scale; an 11-bit converter stops at 0.999
 
 
 class _MccMeasure(Measure):
+    """A channel's `measure` table on an MCC device."""
+
     terminals: Literal["differential", "single-ended"] | None = None
     samples: int = Field(1, ge=1, le=100)
     """How many conversions are averaged."""

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         is_common,
         is_offered,
         label_of,
+        meaning_of,
         path_of,
     )
 else:
@@ -62,6 +63,7 @@ __all__ = [
     "is_formula",
     "is_offered",
     "label_of",
+    "meaning_of",
     "moved",
     "named_by_value",
     "path_of",

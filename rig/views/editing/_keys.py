@@ -85,6 +85,12 @@ class Key:
             return built_in or UnloadedSettings
         return self.kind if model is Kind else model
 
+    @property
+    def models(self) -> list[type[BaseModel]]:
+        """The schema of each form that a table may take, with its present one first."""
+        others = filter(_is_model, self.types)
+        return list(dict.fromkeys([self.model, *others])) if self.model else []
+
     @cached_property
     def shape(self) -> Shape:
         if self.model:
@@ -137,7 +143,7 @@ class Key:
         if self.model:
             fields = dict(_fields_of(self.model))
             # A table that may take several forms offers the keys of all of them.
-            for other in filter(_is_model, self.types):
+            for other in self.models:
                 fields |= {n: each for n, each in _fields_of(other).items() if n not in fields}
             if self.is_short and fields:
                 written = {next(iter(fields)): self.value}

@@ -6,7 +6,6 @@ labelled from its name, so `diameter_mm` is "Diameter [mm]".
 
 import ast
 import inspect
-import re
 import sys
 from contextlib import suppress
 from functools import cache
@@ -35,16 +34,23 @@ def path_of(key: Key) -> str:
 
 
 def help_of(key: Key) -> str:
-    """Return what a key means, or an empty text."""
-    table = key.parent.model if key.parent and not key.is_entry else None
-    stated = (_docstrings(base).get(key.name) for base in (table.__mro__ if table else ()))
-    text = (
-        (key.field and key.field.description) or _phrase(key)[1] or next(filter(None, stated), "")
+    """Return what a key means as plain text, or an empty text."""
+    return meaning_of(key).replace("`", "")
+
+
+def meaning_of(key: Key) -> str:
+    """Return what a key means, with backticks around names and values as in Markdown."""
+    if key.field is None or key.parent is None:
+        return ""
+    stated = (
+        _docstrings(base).get(attribute)
+        for table in key.parent.models
+        for attribute, field in table.model_fields.items()
+        if field is key.field
+        for base in table.__mro__
     )
-    if not text and key.model and not key.is_entry:
-        text = inspect.getdoc(key.model) or ""
-    text = re.sub(r"(^|(?<=\. ))(\S+\.md [^.]*|The `\[\w+\]` table)\.", "", " ".join(text.split()))
-    return text.replace("`", "").strip()
+    text = key.field.description or next(filter(None, stated), "") or _phrase(key)[1]
+    return " ".join(text.split())
 
 
 def hint_of(key: Key) -> str:
