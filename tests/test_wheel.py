@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,13 +10,15 @@ from importlib.metadata import PathDistribution
 import pytest
 
 from rig.session import Session
+from tests.manual.links import faults_of_site
 from tests.own_driver import write_example
 from tests.support import TESTS, rows_of
 
 ROOT = TESTS.parent
 PACKAGES = "calibration/", "drivers/", "gui/", "rig/"
 LAUNCH = """
-import sys, gui.app, rig.cli._app
+import sys, gui.app, gui.frame._help, rig.cli._app
+assert gui.frame._help.MANUAL.is_file()
 assert all(m.__file__.startswith(sys.path[0]) for m in (gui.app, rig.cli._app))
 rig.cli._app.main()
 """
@@ -52,7 +55,11 @@ def test_a_wheel_from_the_sdist_holds_the_whole_product_and_runs_elsewhere(
     with zipfile.ZipFile(build("wheel", unpacked, tmp_path / "wheel")) as wheel:
         held = {name for name in wheel.namelist() if ".dist-info/" not in name}
         wheel.extractall(site)
-    assert held == {name for name in tracked if name.startswith(PACKAGES)}
+    manual = {name for name in held if name.startswith("gui/manual/")}
+    assert held - manual == {name for name in tracked if name.startswith(PACKAGES)}
+    pages = [name.removeprefix("docs/") for name in tracked if re.fullmatch(r"docs/.*\.md", name)]
+    assert {f"gui/manual/{page.removesuffix('.md')}.html" for page in pages} <= manual
+    assert faults_of_site(site / "gui" / "manual") == []
     entries = PathDistribution(next(site.glob("*.dist-info"))).entry_points
     assert {entry.name: entry.value for entry in entries} == {
         "phaserig": "rig.cli._app:main",

@@ -1,22 +1,17 @@
 """What the Help menu shows. None of it blocks the main window."""
 
 import platform
-import re
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QTextCursor
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from gui.common import ReadOnlyTable, Text
-from rig.core import RigError, read_text, versions_of
+from gui.frame._messages import warn
+from rig.core import versions_of
 
-MANUAL = Path(__file__).parents[2] / "docs"
-_FIRST_PAGE = "reference/window.md"
-_NO_MANUAL = (
-    "The manual is not installed on this PC. It is the folder docs of PhaseRig's source, and this"
-    " window shows it when PhaseRig is started from there."
-)
+MANUAL = Path(__file__).parents[1] / "manual" / "index.html"  # setup.py builds it
 _KEYS = {
     "F12": "Switch the heater off, from any window, dialog or menu of PhaseRig",
     "Ctrl+O": "Open a session or a log. In a campaign, add sessions",
@@ -32,57 +27,12 @@ _KEYS = {
 _LIBRARIES = "phaserig", "CoolProp", "thermo", "numpy", "scipy", "PySide6-Essentials", "pyvisa"
 
 
-class ManualWindow(QDialog):
-    """The manual's pages, read from this PC."""
-
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("The PhaseRig manual")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
-        self.contents.setWordWrap(True)
-        is_installed = (MANUAL / _FIRST_PAGE).is_file()  # another package may have a folder docs
-        self._pages = sorted(MANUAL.rglob("*.md"), key=_title) if is_installed else []
-        self.contents.addItems([_title(page) for page in self._pages])
-        self.contents.currentRowChanged.connect(self._show_page)
-        self.contents.setVisible(is_installed)
-        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.text.anchorClicked.connect(self._follow)
-        self.text.document().setDocumentMargin(12)
-        row = QHBoxLayout(self)
-        row.addWidget(self.contents, 1)
-        row.addWidget(self.text, 3)
-        self.resize(1000, 560)
-        if is_installed:
-            self.contents.setCurrentRow(self._pages.index(MANUAL / _FIRST_PAGE))
-        else:
-            self.text.setPlainText(_NO_MANUAL)
-
-    def _show_page(self, row: int) -> None:
-        self.text.setSource(QUrl.fromLocalFile(self._pages[row]))
-
-    def _follow(self, link: QUrl) -> None:
-        """Go to a page of the manual. Anything else is left to the desktop's own programs."""
-        target = self.text.source().resolved(link)
-        if (page := Path(target.toLocalFile())) not in self._pages:
-            QDesktopServices.openUrl(target)
-            return
-        self.contents.setCurrentRow(self._pages.index(page))
-        block = self.text.document().begin()
-        while block.isValid():  # Qt gives the headings of Markdown no anchors
-            anchor = re.sub(r"[^\w\- ]", "", block.text().lower()).replace(" ", "-")
-            if block.blockFormat().headingLevel() and anchor == target.fragment():
-                self.text.moveCursor(QTextCursor.MoveOperation.End)  # to come up from below
-                self.text.setTextCursor(QTextCursor(block))
-                break
-            block = block.next()
-
-
-def _title(page: Path) -> str:
-    try:
-        return read_text(page).partition("\n")[0].lstrip("# ").strip()
-    except RigError:
-        return page.stem
+def show_manual(parent: QWidget) -> None:
+    """Open the manual in the web browser, from this PC's own copy."""
+    if not MANUAL.is_file():
+        warn(parent, "No manual", "The manual is missing on this PC. Install PhaseRig again.")
+    elif not QDesktopServices.openUrl(QUrl.fromLocalFile(MANUAL)):
+        warn(parent, "No web browser", f"Open this file in a web browser:\n{MANUAL}")
 
 
 def show_keys(parent: QWidget) -> None:

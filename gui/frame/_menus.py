@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gui.common import icon, is_dark
-from gui.frame._help import ManualWindow, show_about, show_keys
+from gui.frame._help import show_about, show_keys, show_manual
 from rig.rigfile import kind_names
 
 
@@ -48,7 +48,7 @@ class Menus(QObject):
         help_menu = bar.addMenu("&Help")
         _on(
             _add(help_menu, "&Manual", "book-open-variant", "F1"),
-            lambda: ManualWindow(window).show(),
+            lambda: show_manual(window),
         )
         _on(_add(help_menu, "&Keys", "keyboard"), partial(show_keys, window))
         self.logs = _add(help_menu, "Open the folder of &logs", "folder-text")

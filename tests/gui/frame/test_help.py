@@ -1,10 +1,11 @@
 """The Help menu."""
 
 from importlib.metadata import version
+from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QDialog, QTableView
+from PySide6.QtWidgets import QDialog, QMessageBox, QTableView
 
 from gui.common import table_rows
 from gui.frame import _help
@@ -15,18 +16,24 @@ from tests.gui.getting_results import pick_from_menu, shown
 __all__ = ["heat_sink"]
 
 
-def test_a_link_in_the_manual_leads_to_its_heading(window):
-    pick_from_menu(window, "Manual", "Help")
-    manual = shown(_help.ManualWindow)
-    manual.text.anchorClicked.emit(QUrl("files-out.md#existing-files"))
-    assert manual.contents.currentItem().text() == "Files out"
-    assert manual.text.textCursor().block().text() == "Existing files"
+def test_the_manual_opens_from_this_pc_or_the_window_says_why_not(window, monkeypatch, tmp_path):
+    def warning():
+        box = shown(QMessageBox)
+        box.close()
+        return box.text()
 
-
-def test_a_manual_that_is_not_installed_says_so(window, monkeypatch, tmp_path):
-    monkeypatch.setattr(_help, "MANUAL", tmp_path)
+    opened = []
+    index = tmp_path / "取扱 説明#1" / "index.html"
+    monkeypatch.setattr(_help, "MANUAL", index)
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url) or False)
     pick_from_menu(window, "Manual", "Help")
-    assert "not installed" in shown(_help.ManualWindow).text.toPlainText()
+    assert "Install PhaseRig again" in warning()
+
+    index.parent.mkdir()
+    index.touch()
+    pick_from_menu(window, "Manual", "Help")
+    assert [Path(url.toLocalFile()) for url in opened] == [index]
+    assert str(index) in warning()  # since no browser took it
 
 
 def test_about_gives_the_versions(window):
