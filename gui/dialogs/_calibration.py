@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.common import CAUTION, GOOD, NEUTRAL, SIMULATED, Background, Badge, HeaterOffButton, Text
+from gui.dialogs._calibration_leader import ProcedureLeader
 from gui.dialogs._calibration_progress import CalibrationProgress, ReferenceCorrection
 from gui.dialogs._calibration_records import CalibrationRecords
 from gui.dialogs._calibration_review import CalibrationReview
@@ -27,7 +28,6 @@ from gui.dialogs._question import read_asking
 from rig.calibrate import (
     CalibrationProposals,
     Draft,
-    ProcedureProgress,
     SinglePhaseRun,
     adopt,
     correct_reference,
@@ -47,7 +47,6 @@ from rig.core import RigError, parse_number
 from rig.rigfile import RigFile, load_rig, record_warnings
 from rig.views import ProcedureReadings, RunningProcedure, Worker, review_draft, start_procedure
 
-_POLL_MS = 300
 _REHEARSAL = (
     "REHEARSAL. These points are simulated, so their record stays out of a real rig's file."
 )
@@ -69,15 +68,17 @@ class CalibrationWindow(QDialog):
         self._rig_file, self._running = rig_file, running
         self._background = Background(self)
         self._worker = Worker()
-        self._live: RunningProcedure | None = None
         self._draft: Draft | None = None
         self._reviews = 0
         """How many reviews were asked for, so that only the latest is shown."""
         self._listed: Draft | None = None
         """The running procedure's draft, as its table of points last showed it."""
-        self._wants = ""
-        self._timer = QTimer(self, singleShot=True, interval=_POLL_MS)
-        self._timer.timeout.connect(self._advance)
+        self._leader = leader = ProcedureLeader(self._background, self)
+        leader.advancing.connect(self._offer)
+        leader.progressed.connect(self._show_progress)
+        leader.finished.connect(self._measured)
+        leader.ended_early.connect(self._ended)
+        leader.failed_to_stop.connect(self._complain)
 
         self.setup, self.review = CalibrationSetup(rig_file.rig), CalibrationReview()
         self.setup.procedure.currentIndexChanged.connect(self._offer)
@@ -99,7 +100,7 @@ class CalibrationWindow(QDialog):
         self.resume = self._button("", self._resume)
         self.from_file = self._button("Take from sessions or tables…", self._choose_file)
         self.go_on = self._button("Continue", self._answer)
-        self.stop = self._button("Stop", self._stop)
+        self.stop = self._button("Stop", leader.stop)
         self.save = self._button("Save the record and use it", self._save)
         self.typed = QLineEdit(placeholderText="the reference")
         self.typed.returnPressed.connect(self._answer)
@@ -151,10 +152,8 @@ class CalibrationWindow(QDialog):
         read_asking(self, self._background, read, done, self._complain)
 
     def done(self, result: int) -> None:
-        self._timer.stop()
         self.progress.follow(None)
-        if self._live:
-            self._background.run(self._live.stop, lambda _: None, self._complain)
+        self._leader.abandon()
         # A step may be waiting for CoolProp to load, and the heater-off button must not.
         self._background.close(wait=False)
         self._worker.close()
@@ -167,7 +166,7 @@ class CalibrationWindow(QDialog):
 
     def _offer(self) -> None:
         """Show the controls that make sense now."""
-        is_live = self._live is not None
+        is_live = self._leader.live is not None
         unfinished = None
         try:
             unfinished = load_draft(self._rig_file, self.setup.name)
@@ -176,7 +175,7 @@ class CalibrationWindow(QDialog):
         self._measuring.setCurrentWidget(self.progress if is_live else self.setup)
         if not is_live:
             self.progress.follow(None)
-        draft = self._live.draft if self._live else self._draft
+        draft = self._leader.live.draft if self._leader.live else self._draft
         self.correction.offer(typed_points(self._rig_file, draft) if draft else [])
         self.rehearsal.show_state(_REHEARSAL if draft and draft.simulated else "", SIMULATED)
         self.tabs.setTabEnabled(2, not is_live)
@@ -189,8 +188,8 @@ class CalibrationWindow(QDialog):
             measured, planned = len(unfinished.observations), len(unfinished.plan.steps)
             self.resume.setText(f"{verb} the earlier run ({measured} of {planned} steps)")
         self.stop.setVisible(is_live)
-        self.go_on.setVisible(is_live and self._wants in ("go-ahead", "reference"))
-        self.typed.setVisible(is_live and self._wants == "reference")
+        self.go_on.setVisible(self._leader.waits_for_operator)
+        self.typed.setVisible(is_live and self._leader.wants == "reference")
         self.tabs.setTabEnabled(1, self._draft is not None)
 
     def _start(self) -> None:
@@ -223,30 +222,14 @@ class CalibrationWindow(QDialog):
         """Begin to take a running rig through a procedure."""
         assert self._running
         self.progress.follow(ProcedureReadings(self._running, live.draft.plan))
-        self._live, self._draft, self._listed = live, None, None
-        self._advance()
+        self._draft, self._listed = None, None
+        self._leader.lead(live)
 
-    def _advance(self, answer: str | None = None) -> None:
-        self._wants = ""
-        self._offer()
-        if live := self._live:
-            shown = partial(self._show_progress, live)
-            self._background.run(partial(live.advance, answer), shown, self._interrupted)
-
-    def _show_progress(self, live: RunningProcedure, progress: ProcedureProgress) -> None:
-        if live is not self._live:
-            return
-        self._wants = progress.wants
-        if progress.wants == "nothing more":
-            self._live = None
-            self._measured(live.draft, progress.text)
-            return
-        self._say(progress.text, NEUTRAL if progress.wants == "time" else CAUTION)
+    def _show_progress(self, text: str) -> None:
+        self._say(text, CAUTION if self._leader.waits_for_operator else NEUTRAL)
         self._offer()
         self._list_points()
-        if progress.wants == "time":
-            self._timer.start()
-        elif progress.wants == "reference":
+        if self._leader.wants == "reference":
             self.typed.setFocus()
 
     def _list_points(self) -> None:
@@ -256,8 +239,9 @@ class CalibrationWindow(QDialog):
             if draft is self._listed:
                 self.progress.show_points(outcome.points)
 
-        if self._live and self._live.draft.observations and self._live.draft != self._listed:
-            draft = self._listed = self._live.draft
+        live = self._leader.live
+        if live and live.draft.observations and live.draft != self._listed:
+            draft = self._listed = live.draft
             work = partial(review_draft, self._worker, self._rig_file, draft, ())
             self._background.run(work, show, lambda _: None)  # the review will say what failed
 
@@ -266,14 +250,14 @@ class CalibrationWindow(QDialog):
 
         def corrected(_: None = None) -> None:
             self.correction.reset()
-            if live and live is not self._live and self._draft:  # it has ended meanwhile
+            if live and live is not self._leader.live and self._draft:  # it has ended meanwhile
                 self._draft = live.draft
             self._list_points()
             if self._draft:
                 self._say(f"Corrected the reference of point {number}.")
                 self._review()
 
-        if live := self._live:
+        if live := self._leader.live:
             self._background.run(
                 partial(live.correct, number, text), corrected, self.correction.refuse
             )
@@ -286,28 +270,16 @@ class CalibrationWindow(QDialog):
                 corrected()
 
     def _answer(self) -> None:
-        if self._wants in ("go-ahead", "reference"):
+        if self._leader.waits_for_operator:
             answer = self.typed.text()
             self.typed.clear()
-            self._advance(answer)
+            self._leader.advance(answer)
 
-    def _stop(self) -> None:
-        self._timer.stop()
-        if live := self._live:
-            self._live = None
-            text = "Stopped. The points so far are kept."
-            self._background.run(live.stop, lambda _: self._ended(live, text), self._complain)
-
-    def _interrupted(self, problem: str) -> None:
-        if live := self._live:
-            self._live = None
-            self._ended(live, problem)
-
-    def _ended(self, live: RunningProcedure, text: str) -> None:
+    def _ended(self, draft: Draft, text: str) -> None:
         """Say why a procedure ended early, and review the points that it has."""
         self._complain(text)
-        if live.draft.observations:
-            self._draft = live.draft
+        if draft.observations:
+            self._draft = draft
             self.review.start_afresh()
             self._review()
         self._offer()

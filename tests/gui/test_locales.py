@@ -81,12 +81,13 @@ def test_the_calibration_form_reads_either_mark(enter, tmp_path, monkeypatch):
         "gui.dialogs._calibration.adopt", adopt := Mock(side_effect=RigError("not saved"))
     )
     draft = Mock(observations=[], simulated=False)
-    dialog._wants, dialog._advance, dialog._draft = "reference", Mock(), draft
+    dialog._draft = draft
     dialog._offer()
+    dialog._leader = Mock(live=None, waits_for_operator=True)
     enter(dialog.typed, dialog.months)
     dialog._answer()
     dialog._save()
-    assert parse_number(*dialog._advance.call_args.args) == adopt.call_args.args[-1] == 1.5
+    assert parse_number(*dialog._leader.advance.call_args.args) == adopt.call_args.args[-1] == 1.5
     dialog.reject()
 
 

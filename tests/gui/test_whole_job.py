@@ -38,7 +38,7 @@ def run_plan(page, until):
 def test_a_heat_sink_from_nothing_to_its_report(window, until, page_of, tmp_path, monkeypatch):
     hurry_rehearsals(monkeypatch)
     monkeypatch.setattr("gui.window._DEMO_SPEED", 300)
-    monkeypatch.setattr("gui.dialogs._calibration._POLL_MS", 30)
+    monkeypatch.setattr("gui.dialogs._calibration_leader._POLL_MS", 30)
     monkeypatch.setattr(
         "gui.frame._run_window.new_session_path", lambda **_: tmp_path / "run.sqlite"
     )

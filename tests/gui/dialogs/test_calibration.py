@@ -66,7 +66,7 @@ def hurry_transients(run, scans=25, stride=10):
 
 @pytest.mark.long
 def test_the_procedures_recover_a_drifted_rig(qtbot, tmp_path, monkeypatch, quick_start):
-    monkeypatch.setattr("gui.dialogs._calibration._POLL_MS", 100)  # the rig races on meanwhile
+    monkeypatch.setattr("gui.dialogs._calibration_leader._POLL_MS", 100)  # the rig races on
     monkeypatch.setattr("gui.dialogs._calibration_progress._POLL_MS", TIMEOUT_MS)  # it is slow
     rig, session, old = (tmp_path / name for name in ("rig.toml", "calibrating", "old"))
     rig.write_text(preset_with(*DRIFTED), encoding="utf-8")

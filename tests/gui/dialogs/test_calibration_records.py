@@ -28,7 +28,7 @@ def opened(qtbot):
 
 
 def test_a_rehearsal_with_mistyped_references(opened, until, tmp_path, monkeypatch, quick_start):
-    monkeypatch.setattr("gui.dialogs._calibration._POLL_MS", 30)
+    monkeypatch.setattr("gui.dialogs._calibration_leader._POLL_MS", 30)
     rig, session = heat_sink_at(tmp_path), tmp_path / "run.sqlite"
     text = rig.read_text("utf-8").replace('address = ""', 'address = "", timeout_s = 10')
     rig.write_text(text := "scan_interval_s = 3\n" + text, "utf-8")
