@@ -139,16 +139,24 @@ class Settings(Options, ABC):
     """One `[instruments.NAME]` table. A subclass names its driver with a `Literal`."""
 
     driver: str
+    """The driver that talks to this instrument."""
     address: str = ""
+    """Where the instrument is, such as `TCPIP::192.168.0.5::5025::SOCKET`, `tcp://192.168.0.5:502`
+    for Modbus, or a serial port. A simulation needs none."""
     timeout_s: float = Field(2.0, gt=0, le=60)
-    """The longest wait for a reply."""
+    """The longest wait for a reply. A Modbus unit may get less, to leave time for the scan."""
     frozen_after_s: float | None = Field(None, ge=0)
+    """A signal that has not changed at all for this long is a bad reading. 0 turns this check off.
+    Without it, the channels that interlocks, loops or the autopilot use get 60 s."""
     interval_s: float | None = Field(None, gt=0, le=600)
-    """The seconds between two readings of a channel. Guard channels may be read more often."""
+    """The time between two readings of a channel. Without it, most instruments are read in every
+    scan. A channel that an interlock needs may be read more often."""
     settling_interval_s: float | None = Field(None, gt=0, le=600)
-    """The same while the rig is far from steady."""
+    """The time between two readings while the rig is not yet steady. A longer time spares a
+    scanner's relays. It does not slow a channel that an interlock needs."""
     max_age_s: float | None = Field(None, gt=0, le=600)
-    """The age after which the reading of a guard channel is stale."""
+    """The heater is cut if a reading that an interlock needs is older than this. Without it, the
+    limit is 5 s, or more for a slow instrument."""
 
     _table_name: str = PrivateAttr("")
 

@@ -17,7 +17,9 @@ class UnloadedSettings(Settings):
     model_config = ConfigDict(extra="allow")
 
     driver_file: str = ""
+    """The Python file of your own driver, relative to the rig file."""
     driver_package: str = ""
+    """The installed Python package that holds your own driver."""
 
     _output_unit: str | None = PrivateAttr(None)
 

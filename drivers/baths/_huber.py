@@ -21,6 +21,7 @@ class HuberSettings(BathSettings):
 
     driver: Literal["huber-bath"]
     no_sensor_degC: float = -151.0
+    """The temperature that the bath sends when its sensor is missing."""
 
     def check_setpoint(self, value: float) -> None:
         _word(value)

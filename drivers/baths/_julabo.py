@@ -21,7 +21,9 @@ class JulaboSettings(BathSettings):
 
     driver: Literal["julabo-bath"]
     upper_case: bool = True
+    """Whether commands are sent in capital letters. The bath's manual says which it needs."""
     pause_s: float = Field(0.25, ge=0, le=2)
+    """The pause that the bath needs after each command."""
     baud: int = Field(4800, gt=0)
     data_bits: Literal[7, 8] = 7
     parity: Literal["none", "even", "odd"] = "even"

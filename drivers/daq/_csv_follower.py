@@ -27,8 +27,11 @@ class CsvFollowerSettings(Settings):
 
     driver: Literal["csv-follower"]
     stale_after_s: float = Field(3.0, gt=0)
+    """The readings are stale, and so bad, once the file has not grown for this long."""
     encoding: str = "utf-8"
+    """The text encoding of the file, such as `cp932` for a Japanese program."""
     decimal: Literal[".", ","] = "."
+    """The decimal mark of the numbers in the file."""
 
     @field_validator("encoding")
     @classmethod

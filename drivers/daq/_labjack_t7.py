@@ -49,8 +49,13 @@ class _T7Measure(Measure):
     """A channel's `measure` table on a LabJack T7."""
 
     terminals: Literal["differential", "single-ended"] = "single-ended"
+    """How the input is wired. A differential input has an even number, and uses the next input as
+    its negative side."""
     resolution_index: int = Field(0, ge=0, le=12)
+    """A higher index is slower and has less noise. A T7 takes up to 8, and a T7-Pro up to 12. With
+    0, the T7 chooses."""
     settle_s: float = Field(0, ge=0, le=0.05)
+    """The wait before each conversion. With 0, the T7 chooses."""
 
 
 def _measure(source: Input) -> _T7Measure:

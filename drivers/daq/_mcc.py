@@ -37,8 +37,9 @@ class _MccMeasure(Measure):
     """A channel's `measure` table on an MCC device."""
 
     terminals: Literal["differential", "single-ended"] | None = None
+    """How a voltage input is wired. Every voltage input needs it."""
     samples: int = Field(1, ge=1, le=100)
-    """How many conversions are averaged."""
+    """The number of conversions that are averaged for one reading."""
 
 
 def _measure(source: Input) -> _MccMeasure:
@@ -51,7 +52,7 @@ class MccSettings(Settings):
 
     driver: Literal["mcc"]
     library: str = Field("", pattern=rf"^(mcculw|uldaq|{EMULATED}\d{{1,5}})?$")
-    """Empty means the one for this operating system."""
+    """MCC's library, `mcculw` or `uldaq`. Without it, the operating system decides."""
     output_range: Literal["UNI5VOLTS", "UNI10VOLTS", "BIP10VOLTS"] | None = None
     """The range of its analogue outputs, from its manual: 0 to 5 V, 0 to 10 V, or -10 to 10 V."""
 

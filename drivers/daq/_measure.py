@@ -16,16 +16,21 @@ class Measure(Options):
     """How an input is measured. None leaves the choice to the driver, which may add keys."""
 
     wires: Literal[2, 3, 4] | None = None
+    """The number of wires of a resistance measurement. Without it, four are used. With two, the
+    leads add to the reading."""
     nplc: float | None = Field(None, gt=0)
-    """The integration time, in cycles of the mains."""
+    """The integration time, in cycles of the mains. Only whole cycles reject mains hum."""
     autozero: bool | None = None
+    """Whether the instrument measures its own zero with each reading, which takes longer."""
     offset_compensation: bool | None = None
+    """Whether a resistance is also read without current, to remove thermal voltages."""
     open_check: bool | None = None
-    """Whether the instrument tests a thermocouple for a broken wire."""
+    """Whether the instrument tests a thermocouple for a broken wire. The signal must be `degC`."""
     settle_s: float | None = Field(None, ge=0, le=60)
     """The wait between switching to the channel and measuring it."""
     full_scale: float | None = Field(None, gt=0)
-    """The greatest signal to be read, in the signal's unit. It replaces the channel's span."""
+    """The greatest signal to be read, in the signal's unit. It chooses the input range. Without it,
+    the channel's `range` does."""
 
     @classmethod
     def of(cls, source: Input, keys: Collection[str]) -> Self:

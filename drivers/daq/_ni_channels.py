@@ -35,10 +35,12 @@ class NiMeasure(Measure):
     """A channel's `measure` table on an NI device."""
 
     terminals: Literal["differential", "single-ended", "nrse"] | None = None
+    """How the input is wired. `nrse` is non-referenced single-ended. Without it, NI's default for
+    the channel is used."""
     high_speed: bool | None = None
-    """Whether a slow module converts fast, with more noise."""
+    """Whether a slow module converts quickly, which gives more noise."""
     pulses_on: str | None = Field(None, pattern=rf"^/{DEVICE}/\w+$")
-    """The terminal whose pulses a counter counts."""
+    """The terminal whose pulses a counter counts, such as `/Dev1/PFI0`."""
 
 
 def is_resistance(source: Input) -> bool:

@@ -29,8 +29,9 @@ class NiInputSettings(NiSettings):
     interval_s: float | None = Field(None, gt=0, le=_LONGEST_INTERVAL_S)
     settling_interval_s: float | None = Field(None, gt=0, le=_LONGEST_INTERVAL_S)
     rate_hz: float = Field(1000, ge=10, le=10000)
+    """The rate of the device's sample clock."""
     average_s: float = Field(1, ge=_SHORTEST_BLOCK_S, le=10)
-    """The age of the oldest sample that a reading may include."""
+    """A reading is the mean of the samples since the last reading, but of none older than this."""
 
     @field_validator("address")
     @classmethod

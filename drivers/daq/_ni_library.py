@@ -22,7 +22,7 @@ class NiSettings(Settings):
     """The rig file's keys that the NI drivers share."""
 
     server: str = Field("", pattern=r"^([\w.-]+:\d{1,5})?$")
-    """The host and port of a gRPC Device Server. Empty means the driver on this PC."""
+    """The `host:port` of NI's gRPC Device Server, if the device is on another PC."""
 
     @property
     def line(self) -> str:

@@ -37,14 +37,19 @@ class NiOutputSettings(NiSettings):
 
     driver: Literal["ni-daqmx-output"]
     unit: Literal["W", "%"] = "%"
+    """The unit of the set-point: `W` for a heater, and `%` of the signal's span for
+    anything else."""
     volts: _Ends | None = None
-    """The signal at a set-point of 0, and at the greatest."""
+    """The voltage at a set-point of 0, and the voltage at the greatest set-point."""
     milliamps: _Ends | None = None
+    """For a current output, the current at a set-point of 0 and at the greatest set-point."""
     full_scale_W: float | None = Field(None, gt=0)
+    """The heater's power at the greatest signal. Only a heater has it."""
     programs: Literal["power", "voltage", "current"] | None = None
-    """What the heater's supply makes proportional to the signal."""
+    """What the analogue signal sets in the heater's supply. For voltage or current, half the signal
+    gives a quarter of the power, and PhaseRig allows for that."""
     enable: str = ""
-    """A digital line that is high while the set-point is above 0."""
+    """A digital line, such as `Dev1/port0/line0`, that is high while the set-point is above 0."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -29,8 +29,11 @@ class ScannerSettings(VisaSettings):
     """The commonest comes first."""
 
     timeout_s: float = Field(5.0, gt=0, le=60)
+    """The longest wait for a reply, which must be longer than a sweep of all channels. Without it,
+    twice the time of a sweep is added to the default, and the wait is at least 10 s."""
     cards: dict[str, str] = Field(default_factory=dict)
-    """The model of the card in each slot."""
+    """The model of the card in each slot, such as `34901A` in slot `1`. PhaseRig checks your wiring
+    against it."""
 
     _states_timeout: bool = PrivateAttr(False)
 

@@ -20,8 +20,11 @@ class RecorderOptions(Options):
     """The rig file's keys that all Yokogawa recorders share."""
 
     stale_after_s: float = Field(3.0, gt=0)
+    """The readings are stale, and so bad, once the recorder's time stamp has not moved for this
+    long. Make it longer than the recorder's own interval."""
     unit_names: dict[str, str] = Field(default_factory=dict)
-    """The signal that each of the unit's own spellings stands for."""
+    """If the recorder spells a unit differently, give its spelling as the name and PhaseRig's unit,
+    such as `ohm`, as the value."""
 
     def scale(self, source: Input, unit: str) -> float:
         """Return the factor from the unit that a channel is set to, to the rig file's signal."""

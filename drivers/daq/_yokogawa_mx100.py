@@ -45,7 +45,9 @@ class Mx100Settings(Settings, RecorderOptions):
 
     driver: Literal["yokogawa-mx100"]
     library: str = Field(min_length=1)
+    """The path of Yokogawa's `DAQMX100.dll`, which does not come with PhaseRig."""
     timeout_s: float = Field(5.0, gt=0, le=60)
+    """The longest wait for a reply."""
 
     @field_validator("address")
     @classmethod

@@ -22,7 +22,9 @@ class UnitCheck(Options):
     """An entry of `units`: where the meter keeps a unit, and its code for the channel's unit."""
 
     unit_register: Register
+    """The register in which the meter keeps this quantity's unit, counted from 0."""
     code: int = Field(ge=0, le=0xFFFF)
+    """The meter's code for the unit of the channel's signal. The meter's manual lists the codes."""
 
 
 class CoriolisSettings(ModbusSettings):
@@ -30,17 +32,30 @@ class CoriolisSettings(ModbusSettings):
 
     driver: Literal["modbus-coriolis"]
     map: Literal["micro-motion", "promass", "promass-83", "promass-100", "rheonik"] | None = None
+    """The maker or the family of the meter. It fills in the registers, the byte order and the
+    serial settings that you leave out."""
     flow_register: Register
+    """The first register of the mass flow, counted from 0. A `map` can give it."""
     total_register: Register | None = None
+    """The first register of the total mass, counted from 0."""
     density_register: Register | None = None
+    """The first register of the density, counted from 0."""
     temperature_register: Register | None = None
+    """The first register of the temperature, counted from 0."""
     status_register: Register | None = None
+    """The register in which the meter reports a fault. It needs the map `promass`, `promass-83` or
+    `rheonik`."""
     check_status: bool = True
+    """Whether every reading counts as bad while the status register reports a fault."""
     units: dict[Literal["flow", "total", "density", "temperature"], UnitCheck] = Field(
         default_factory=dict
     )
+    """With these, PhaseRig notices a change of unit at the meter. Name each entry `flow`, `total`,
+    `density` or `temperature`."""
     function: Literal[3, 4] = 3
+    """The Modbus function: 3 reads holding registers, and 4 reads input registers."""
     byte_order: ByteOrder
+    """The order of the four bytes of a number, where A is the highest. A `map` can give it."""
 
     @model_validator(mode="before")
     @classmethod

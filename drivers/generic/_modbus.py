@@ -43,12 +43,13 @@ class Number(Options):
     """A number in registers. Its value is `offset` + `scale` x what the registers hold."""
 
     first: Register = Field(alias="register")
-    """The address of its first register, which counts from 0."""
+    """The address of the first register, counted from 0. A manual's number is often 1 more."""
     type: NumberType
     """How the registers hold the number. The instrument's manual says this."""
     scale: float = 1.0
-    """The value is the offset, plus this times what the registers hold."""
+    """The number in the registers is multiplied by this."""
     offset: float = 0.0
+    """This is added after the multiplication by `scale`."""
 
     @field_validator("scale")
     @classmethod
@@ -62,29 +63,30 @@ class RegisterInput(Number):
     """An entry of the `inputs` table."""
 
     function: Literal[3, 4] = 3
-    """3 for holding registers, or 4 for input registers."""
+    """The Modbus function: 3 reads holding registers, and 4 reads input registers."""
     invalid: list[float] = Field(default_factory=list)
-    """What the registers hold in place of a reading."""
+    """The codes that the registers hold when there is no valid reading, such as 32767."""
 
 
 class RegisterOutput(Number):
     """The `output` table. An output in W is a heater."""
 
     unit: Literal["W", "%", "degC"]
+    """The unit of the set-point. An output in `W` is a heater."""
 
 
 class RegisterTerminal(Number):
     """An entry of the `outputs` table that is a number in holding registers."""
 
     unit: str = ""
-    """The unit of the signal, such as V, mA or mL/min."""
+    """The unit of the signal, such as `V`, `mA` or `mL/min`."""
 
 
 class Coil(Options):
     """An entry of the `outputs` table that is on or off."""
 
     coil: int = Field(ge=0, le=65535)
-    """Its address, which counts from 0."""
+    """For a relay, the address of its coil, counted from 0. Give it in place of a register."""
 
 
 def _coil_or_register(table: object) -> object:
@@ -98,13 +100,16 @@ class GenericModbusSettings(ModbusSettings):
 
     driver: Literal["generic-modbus"]
     byte_order: ByteOrder = "ABCD"
-    """The order of the bytes of a 32-bit number. A is the highest."""
+    """The order of the four bytes of a 32-bit number, where A is the highest."""
     inputs: dict[str, RegisterInput] = Field(default_factory=dict)
+    """The values that the instrument reads. A channel gives one of these names as its `input`."""
     output: RegisterOutput | None = None
+    """The instrument's only output. An output of the rig that names no `terminal` uses it."""
     outputs: dict[str, Annotated[RegisterTerminal | Coil, BeforeValidator(_coil_or_register)]] = (
         Field(default_factory=dict)
     )
-    """Its terminals, by the names that `[outputs]` gives as `terminal`."""
+    """The values that the instrument sets. An output of the rig gives one of these names as its
+    `terminal`. Each has either a `register` and a `type`, or a `coil`."""
 
     @property
     def output_unit(self) -> str | None:

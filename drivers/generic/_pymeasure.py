@@ -37,13 +37,13 @@ class PropertyOutput(Options):
     """An entry of the `outputs` table: a property that can be both set and read."""
 
     property: str = Field(pattern=rf"^{_NAME}(\.{_NAME})*$")
-    """Its name, like voltage_setpoint, or a channel's, like output_1.setpoint."""
+    """The property's name, such as `voltage_setpoint` or `output_1.setpoint`."""
     unit: str = ""
-    """The unit of its number."""
+    """The unit of the property's value."""
     on_off: bool = False
-    """Whether it takes True or False."""
+    """Whether the property is a switch, which takes True or False."""
     tolerance: float = Field(0.01, ge=0)
-    """How far what it holds may be from what was sent."""
+    """How far the value that is read back may be from the value that was sent."""
 
 
 class PyMeasureSettings(VisaSettings):
@@ -51,11 +51,15 @@ class PyMeasureSettings(VisaSettings):
 
     driver: Literal["pymeasure"]
     instrument_class: str = Field(alias="class")
+    """The instrument's class in PyMeasure, such as `keithley.Keithley2000`."""
     line_ending: Literal["LF", "CR", "CRLF"] | None = None
+    """The characters that end each message. Without it, the class decides."""
     outputs: dict[str, PropertyOutput] = Field(default_factory=dict)
-    """Its terminals, by the names that `[outputs]` gives as `terminal`."""
+    """The properties that PhaseRig sets. An output of the rig gives one of these names as its
+    `terminal`."""
     emulated: bool = False
-    """Whether PhaseRig's emulator is at the address. It speaks no maker's protocol."""
+    """Whether PhaseRig's emulator is at the address. `phaserig emulate` writes this key, so leave
+    it out for a real instrument."""
 
     @field_validator("instrument_class")
     @classmethod

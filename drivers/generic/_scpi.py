@@ -43,26 +43,28 @@ class TextInput(Options):
     """An entry of the `inputs` table."""
 
     query: Command
+    """The query that returns the reading, such as `MEAS?`."""
     field: int | None = Field(None, ge=1)
-    """The place among a reply's comma-separated values. Without it, the reply is one number."""
+    """If the reply is a list with commas, the place of the reading in it, counted from 1."""
     scale: float = 1.0
+    """The number in the reply is multiplied by this."""
 
 
 class TextTerminal(Options):
     """An entry of the `outputs` table. It has either `set`, or `on` and `off`."""
 
     unit: str = ""
-    """The unit of the signal."""
+    """The unit of the signal, such as `V` or `mA`."""
     set: Command | None = None
-    """The command that sets it, with {value} where the number goes."""
+    """The command that sets the output, with `{value}` where the number goes."""
     on: Command | None = None
-    """The command that switches it on."""
+    """The command that switches the output on."""
     off: Command | None = None
-    """The command that switches it off."""
+    """The command that switches the output off."""
     read_back: Command
-    """The query that gives what it holds. A switch answers 0 or 1, or OFF or ON."""
+    """The query that returns the output's setting. A switch must answer 0, 1, OFF or ON."""
     tolerance: float = Field(0.01, ge=0)
-    """How far what it holds may be from what was sent."""
+    """How far the value that is read back may be from the value that was sent."""
 
     @model_validator(mode="after")
     def _has_a_place_for_the_value(self) -> Self:
@@ -83,6 +85,7 @@ class TextOutput(TextTerminal):
     """The `output` table. An output in W is a heater."""
 
     unit: Literal["W", "%", "degC"]
+    """The unit of the set-point. An output in `W` is a heater."""
     set: Command
 
 
@@ -91,14 +94,23 @@ class GenericScpiSettings(VisaSettings):
 
     driver: Literal["generic-scpi"]
     identity: str = Field(min_length=1)
+    """A part of the instrument's answer to `identity_query`, such as its model. PhaseRig refuses an
+    instrument that answers otherwise."""
     identity_query: Command = "*IDN?"
+    """The query that asks the instrument for its identity."""
     line_ending: Literal["LF", "CR", "CRLF"] = "LF"
+    """The characters that end each message."""
     set_up: list[Command] = Field(default_factory=list)
+    """The commands that are sent at every connection. They must switch nothing on."""
     error_queue: bool = True
+    """Whether PhaseRig asks `SYST:ERR?` after the set-up, to see that it was accepted."""
     inputs: dict[str, TextInput] = Field(default_factory=dict)
+    """The values that the instrument reads. A channel gives one of these names as its `input`."""
     output: TextOutput | None = None
+    """The instrument's only output. An output of the rig that names no `terminal` uses it."""
     outputs: dict[str, TextTerminal] = Field(default_factory=dict)
-    """Its terminals, by the names that `[outputs]` gives as `terminal`."""
+    """The values that the instrument sets. An output of the rig gives one of these names as its
+    `terminal`. Each has either `set`, or `on` and `off`."""
 
     @model_validator(mode="after")
     def _leaves_no_reply_unread(self) -> Self:

@@ -13,10 +13,13 @@ class LineSettings(Settings):
     """The rig file's keys that apply when the address is a serial port."""
 
     baud: int = Field(9600, gt=0)
-    """For a serial port. It must be as the instrument is set, like the parity and the bits."""
+    """The speed of a serial port. It must match the instrument's setting."""
     data_bits: Literal[7, 8] = 8
+    """The data bits of a serial port. They must match the instrument's setting."""
     parity: Literal["none", "even", "odd"] = "none"
+    """The parity of a serial port. It must match the instrument's setting."""
     stop_bits: Literal[1, 2] = 1
+    """The stop bits of a serial port. They must match the instrument's setting."""
 
 
 def network_line(host: str, port: int | str) -> str:

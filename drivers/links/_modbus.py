@@ -34,7 +34,7 @@ class ModbusSettings(LineSettings):
     """The rig file's keys that all Modbus units share."""
 
     device_id: int = Field(1, ge=0, le=255)
-    """The Modbus address to which the instrument is set."""
+    """The Modbus unit number (slave address) to which the instrument is set."""
 
     @field_validator("address")
     @classmethod

@@ -33,9 +33,10 @@ class VisaSettings(LineSettings):
     """The rig file's keys that all instruments reached through VISA share."""
 
     visa_library: str = "@py"
-    """Write @ivi for the VISA that you have installed, such as for GPIB or USB."""
+    """The VISA library. `@py` comes with PhaseRig. For GPIB or USB, write `@ivi` to use the VISA
+    that you have installed, or give its path."""
     flow_control: FlowControl = "none"
-    """For a serial port. It must be as the instrument is set."""
+    """The handshake of a serial port. It must match the instrument's setting."""
 
     @field_validator("address")
     @classmethod

@@ -25,8 +25,12 @@ class InverterSettings(ModbusSettings):
 
     driver: Literal["mitsubishi-fr"]
     full_speed_hz: float = Field(gt=0, le=590)
+    """The inverter's frequency at a set-point of 100 %."""
     direction: Literal["forward", "reverse"] = "forward"
+    """The direction in which the motor turns."""
     stop_command: Literal[0, 1] = 0
+    """The value that stops the motor when it is written to the control register. Sources differ, so
+    test that your pump stops."""
     baud: int = Field(19200, gt=0)
     parity: Literal["none", "even", "odd"] = "even"
 

@@ -14,8 +14,11 @@ class SpeedSetterSettings(ModbusSettings):
 
     driver: Literal["modbus-speed-setter"]
     speed_register: Register
+    """The holding register that sets the speed, counted from 0."""
     counts_stopped: int = Field(0, ge=0, le=65535)
+    """The register's value at a set-point of 0 %."""
     counts_full: int = Field(ge=0, le=65535)
+    """The register's value at a set-point of 100 %."""
 
     @model_validator(mode="after")
     def _has_a_span(self) -> Self:

@@ -25,6 +25,7 @@ class GenesysSettings(HeaterSettings):
 
     driver: Literal["tdk-genesys"]
     device_id: int = Field(ge=0, le=30)
+    """The address to which the supply is set at its panel."""
 
     def build(self, inputs: Sequence[Input]) -> "Genesys":
         return Genesys(self, inputs)

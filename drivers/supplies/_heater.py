@@ -24,6 +24,7 @@ class HeaterSettings(VisaSettings):
     """The rig file's keys that all heater supplies share."""
 
     load_ohm: float = Field(gt=0)
+    """The heater's resistance. PhaseRig uses it to turn watts into volts, so measure it."""
 
     @property
     def output_unit(self) -> str:

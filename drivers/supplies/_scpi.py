@@ -19,9 +19,16 @@ class SupplySettings(HeaterSettings):
     profile: Literal["generic", "keysight", "kikusui", "genesys-plus", "genesys-lan", "ea"] = (
         "generic"
     )
+    """The maker or the family of the supply, which decides the commands. Only `keysight`, `kikusui`
+    and `genesys-plus` have a watchdog."""
     watchdog_s: int = Field(10, ge=1, le=3600)
+    """The supply switches itself off if PhaseRig is silent for this long. It must span at least
+    three scans, and needs a profile that has a watchdog."""
     channel: int | None = Field(None, ge=1, le=4)
+    """The number of the output, if the supply is a mainframe with several."""
     clear_command: str = Field("OUTP:PROT:CLE", pattern=r"^[A-Za-z:*]*$")
+    """The command that clears the supply's protection before its watchdog is armed. If it is empty,
+    none is sent."""
 
     @model_validator(mode="after")
     def _fits_the_profile(self) -> Self:
