@@ -3,21 +3,32 @@
 python start.py          the simulated rig: in the window, or with no display in the terminal
 python start.py test     the tests, in parallel; further arguments go to pytest (-n 0: serial)
 python start.py setup    only install
+python start.py pack     make a folder that installs on a PC with no network (see pack --help)
 """
+
+# An old Python must be able to read this file, so that it can say which version is needed.
+from __future__ import annotations
 
 import hashlib
 import os
+import platform
 import re
 import signal
 import subprocess
 import sys
 import time
+import traceback
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
-OLDEST_PYTHON = (3, 11)
+INTERPRETER = "Scripts/python.exe" if os.name == "nt" else "bin/python"
+PYTHON = str(VENV / INTERPRETER)
+# The versions for which everything in constraints.txt has a wheel.
+PYTHON_VERSIONS = ("3.11", "3.12", "3.13", "3.14")
+USUAL_PYTHON = "3.13"
+OLDEST_TO_PACK = (3, 11)
 MOST_TEST_WORKERS = 8  # each takes up to 1 GB of memory
 
 # What Qt needs on Debian and Ubuntu, where the name does not follow from the library's.
@@ -33,23 +44,78 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def install(*, developer: bool) -> None:
-    """Does nothing when the same requirements are already installed."""
-    recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
-    digest = hashlib.sha256(recipe + os.fsencode(ROOT)).hexdigest()[:16]
-    stamps = [VENV / f"installed-{kind}-{digest}" for kind in ("dev", "user")]
-    if Path(PYTHON).exists() and (stamps[0].exists() or (stamps[1].exists() and not developer)):
-        return
-    say(f"Installing into {VENV}. The first time takes a few minutes.")
-    if subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
-        sys.exit("Could not make .venv. On Debian or Ubuntu: sudo apt install python3-venv")
+def python_problem(version: str, *, is_64_bit: bool) -> str | None:
+    """Return why PhaseRig cannot be installed with such a Python, or None if it can."""
+    if version in PYTHON_VERSIONS and is_64_bit:
+        return None
+    command = f"py -{USUAL_PYTHON}" if platform.system() == "Windows" else f"python{USUAL_PYTHON}"
+    return (
+        f"PhaseRig needs a 64-bit Python from {PYTHON_VERSIONS[0]} to {PYTHON_VERSIONS[-1]}. "
+        f"This is Python {version} ({64 if is_64_bit else 32}-bit). Nothing was installed.\n"
+        f"Install Python {USUAL_PYTHON} (other versions can stay), and run: {command} start.py"
+    )
+
+
+def require_suitable_python() -> None:
+    problem = python_problem("{}.{}".format(*sys.version_info), is_64_bit=sys.maxsize > 2**32)
+    if problem:
+        sys.exit(problem)
+
+
+def make_environment(folder: Path) -> str:
+    """Make a virtual environment, and return its Python."""
+    if subprocess.call([sys.executable, "-m", "venv", str(folder)]):
+        on_linux = " On Debian or Ubuntu: sudo apt install python3-venv"
+        advice = on_linux if platform.system() == "Linux" else ""
+        sys.exit(f"Could not make {folder}; the reason is above.{advice}")
+    return str(folder / INTERPRETER)
+
+
+def digest_of(files: list[Path]) -> str:
+    """Return a short text that changes when one of these files is changed or moved."""
+    data = b"".join(os.fsencode(file) + file.read_bytes() for file in sorted(files))
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def pip_install(*arguments: str, **settings: str) -> bool:
+    """Run pip with these extra environment variables, and return whether it succeeded."""
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--constraint", "constraints.txt"]
-    if subprocess.call([*pip, "-e", ".[dev]" if developer else "."], cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The install failed; pip's message is above.")
-    for old in VENV.glob("installed-*"):
+    environment = {**os.environ, **settings}
+    return subprocess.call([*pip, *arguments], cwd=ROOT, env=environment, stdout=sys.stderr) == 0
+
+
+def stamp(path: Path) -> None:
+    """Record what is installed, in place of the earlier record of the same thing."""
+    for old in VENV.glob(path.name.partition("-")[0] + "-*"):
         old.unlink()
-    stamps[0 if developer else 1].touch()
-    say("Installed.")
+    path.touch()
+
+
+def install(*, developer: bool) -> None:
+    """Install PhaseRig, unless the same requirements and the same manual are installed."""
+    recipe = digest_of([ROOT / "pyproject.toml", ROOT / "constraints.txt"])
+    for_developer, for_user = (VENV / f"installed-{kind}-{recipe}" for kind in ("dev", "user"))
+    pages = [p for p in ROOT.glob("docs/**/*.*") if p.is_file() and "__pycache__" not in p.parts]
+    manual = VENV / f"manual-{digest_of(pages)}"
+    is_installed = for_developer.exists() or (for_user.exists() and not developer)
+    if not (is_installed and Path(PYTHON).exists()):
+        require_suitable_python()
+        say(f"Installing into {VENV}. The first time takes a few minutes.")
+        make_environment(VENV)
+        if not pip_install("-e", ".[dev]" if developer else "."):
+            sys.exit(
+                "The install failed; pip's message is above.\n"
+                "If this PC has no network, see docs/how-to/install.md."
+            )
+        stamp(for_developer if developer else for_user)
+        stamp(manual)
+        say("Installed.")
+    elif not manual.exists():
+        say("The manual has changed. Building it again.")
+        if pip_install("--no-deps", "-e", ".", PIP_RETRIES="0"):
+            stamp(manual)
+        else:
+            say("The manual was not built, perhaps because there is no network. Carrying on.")
 
 
 def debian_package(library: str) -> str:
@@ -69,16 +135,17 @@ def missing_libraries(*, on_screen: bool) -> list[str]:
     return sorted(found)
 
 
-def qt_problem(*, on_screen: bool) -> "str | None":
+def qt_problem(*, on_screen: bool) -> str | None:
     """Tried in another process, because Qt aborts when it cannot start."""
     probe = "from PySide6.QtWidgets import QApplication; QApplication([])"
-    platform = {} if on_screen else {"QT_QPA_PLATFORM": "offscreen"}
+    screen = {} if on_screen else {"QT_QPA_PLATFORM": "offscreen"}
     result = subprocess.run(
-        [PYTHON, "-c", probe], capture_output=True, env={**os.environ, **platform}, check=False
+        [PYTHON, "-c", probe], capture_output=True, env={**os.environ, **screen}, check=False
     )
     if result.returncode == 0:
         return None
-    if libraries := missing_libraries(on_screen=on_screen):
+    libraries = missing_libraries(on_screen=on_screen) if platform.system() == "Linux" else []
+    if libraries:
         packages = " ".join(dict.fromkeys(map(debian_package, libraries)))
         return (
             f"Qt needs these system libraries: {', '.join(libraries)}.\n"
@@ -114,8 +181,9 @@ def demonstrate() -> int:
     return run("-m", "rig.cli._app", "run", *rig, "--speed=200", "--points=1")
 
 
-def test(arguments: "list[str]") -> int:
-    if problem := qt_problem(on_screen=False):
+def test(arguments: list[str]) -> int:
+    problem = qt_problem(on_screen=False)
+    if problem:
         if os.environ.get("CI"):
             sys.exit(problem)
         say(f"{problem}\nLeaving out the tests of the window.")
@@ -125,18 +193,37 @@ def test(arguments: "list[str]") -> int:
     return run("-m", "pytest", f"--numprocesses={workers}", "--dist=worksteal", *arguments)
 
 
-def main(arguments: "list[str]") -> int:
+def main(arguments: list[str]) -> int:
     command = arguments[0] if arguments else ""
-    if command not in ("", "test", "setup") or (command == "setup" and arguments[1:]):
+    if command not in ("", "test", "setup", "pack") or (command == "setup" and arguments[1:]):
         say(__doc__ or "")
         return 0 if command in ("-h", "--help") else 2
-    if sys.version_info[:2] < OLDEST_PYTHON:
-        sys.exit("PhaseRig needs Python {}.{} or newer.".format(*OLDEST_PYTHON))
+    if command == "pack":
+        if sys.version_info < OLDEST_TO_PACK:  # a newer Python may pack for an older one
+            require_suitable_python()
+        from offline import pack
+
+        return pack.main(arguments[1:])
     install(developer=command == "test")
     if command == "setup":
         return 0
     return test(arguments[1:]) if command == "test" else demonstrate()
 
 
+def main_then_wait() -> int:
+    """Keep the messages on show, since the console of a double-click closes with the program."""
+    code = 1
+    try:
+        code = main([])
+    except SystemExit as refusal:
+        say(str(refusal))
+    except Exception:
+        traceback.print_exc()
+    with suppress(EOFError):
+        input("Press Enter to close.")
+    return code
+
+
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    may_be_double_click = os.name == "nt" and not sys.argv[1:] and os.isatty(0)
+    sys.exit(main_then_wait() if may_be_double_click else main(sys.argv[1:]))

@@ -5,9 +5,14 @@ import math
 import os
 import signal
 import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 from rig.core import RigError, advise_for_the_window
+
+_CONSOLE_CLOSED = 2  # Windows' CTRL_CLOSE_EVENT
+_TIME_TO_CLOSE = 5  # s; Windows then ends the process
 
 
 def _arguments() -> argparse.Namespace:
@@ -56,6 +61,36 @@ def _require_display() -> None:
         raise RigError("there is no display; phaserig run works in a terminal")
 
 
+def _when_asked_to_end(end: Callable[[], None]) -> object:
+    """Call `end` on Ctrl-C, on SIGTERM, and when the terminal closes. Keep what this returns."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: end())
+    handler = None
+    if sys.platform == "win32":
+        import ctypes
+
+        def on_console_event(event: int) -> bool:
+            if event == _CONSOLE_CLOSED:
+                signal.raise_signal(signal.SIGINT)
+                time.sleep(_TIME_TO_CLOSE)  # the process would end as soon as this returned
+            return event == _CONSOLE_CLOSED
+
+        signal.signal(signal.SIGBREAK, lambda *_: end())
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(on_console_event)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+    elif signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # under nohup, it stays ignored
+        signal.signal(signal.SIGHUP, lambda *_: end())
+    return handler
+
+
+def _use_own_taskbar_icon() -> None:
+    """Tell Windows that this is a program of its own. It would otherwise show Python's icon."""
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("PhaseRig.Window")
+
+
 def main() -> None:
     """Open the window, and exit when it closes."""
     arguments = _arguments()
@@ -67,10 +102,11 @@ def main() -> None:
     except RigError as error:
         sys.exit(f"phaserig-gui: {error}")
     except ImportError as error:
-        sys.exit(f"phaserig-gui: Qt cannot load ({error}); python start.py says what to install")
+        sys.exit(f'phaserig-gui: Qt cannot load ({error}); see "Installing" in the manual')
     from gui.window import Window
 
     advise_for_the_window()
+    _use_own_taskbar_icon()
     application = QApplication(sys.argv[:1])
     window = Window(is_second=arguments.second_window)
     if arguments.second_window:
@@ -86,8 +122,7 @@ def main() -> None:
         window.start(rig, arguments.simulate, arguments.speed, arguments.session)
     elif arguments.target:
         window.open(Path(arguments.target))
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QTimer.singleShot(0, window.interrupt))
+    _handler = _when_asked_to_end(lambda: QTimer.singleShot(0, window.interrupt))
     if sys.platform == "win32":  # other desktops also ask this when they only save their state
         application.commitDataRequest.connect(lambda _: window.end_with_the_desktop())
     # Python runs signal handlers only while Python code runs.

@@ -1,0 +1,1 @@
+"""The folder that installs PhaseRig with no network. `python start.py pack` makes it."""
