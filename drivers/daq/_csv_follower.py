@@ -90,7 +90,8 @@ class CsvFollower(Instrument):
         path = Path(self._settings.address)
         try:
             if "*" in path.name:
-                path = max(path.parent.glob(path.name), key=os.path.getmtime, default=path)
+                pattern = path.name.replace("[", "[[]")  # a bracket is part of the name
+                path = max(path.parent.glob(pattern), key=os.path.getmtime, default=path)
             encoding, tail, end = self._read_tail(path)
             self._catch_up(path, encoding, tail, end)
         except OSError as error:

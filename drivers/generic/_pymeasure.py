@@ -166,7 +166,7 @@ class PyMeasureInstrument(Instrument):
 
     def _connect(self, kind: type, **more: object) -> None:
         settings = self._settings
-        self._instrument = kind(settings.address, **_stated_keys(settings), **more)
+        self._instrument = kind(settings.resource_name, **_stated_keys(settings), **more)
         connection = self._instrument.adapter.connection
         connection.timeout = round(1000 * settings.timeout_s)
         late_until, self._late_until = self._late_until, None

@@ -1,5 +1,6 @@
 """A line-based dialogue through pyvisa."""
 
+import re
 import socket
 import threading
 import time
@@ -20,6 +21,7 @@ from drivers.links._wire import Wire
 # pyvisa shares one resource manager per process, and builds it without a lock.
 _MANAGER_LOCK = threading.Lock()
 _LONGEST_REPLY = 65536  # bytes
+_NAMED_COM_PORT = re.compile(r"^ASRL(\\\\\.\\)?COM(?=\d+(::|$))", re.IGNORECASE)
 _FLOW_CONTROL = {
     "none": constants.ControlFlow.none,
     "xon-xoff": constants.ControlFlow.xon_xoff,
@@ -53,6 +55,13 @@ class VisaSettings(LineSettings):
     @property
     def libraries(self) -> tuple[str, ...]:
         return () if self.visa_library == "@py" else (self.visa_library,)
+
+    @property
+    def resource_name(self) -> str:
+        """The address to open. pyvisa-py puts COM before a port's number, so ASRLCOM3 is ASRL3."""
+        if not self.visa_library.endswith("@py"):
+            return self.address
+        return _NAMED_COM_PORT.sub("ASRL", self.address)
 
     @property
     def line(self) -> str:
@@ -138,7 +147,7 @@ class VisaLink:
     def _connect(self, manager: pyvisa.ResourceManager) -> None:
         settings = self._settings
         timeout_ms = round(settings.timeout_s * 1000)
-        resource = manager.open_resource(settings.address, open_timeout=timeout_ms)
+        resource = manager.open_resource(settings.resource_name, open_timeout=timeout_ms)
         if not isinstance(resource, MessageBasedResource):
             resource.close()
             raise ValueError("the address is not that of a message-based instrument")

@@ -129,3 +129,12 @@ def test_a_file_that_cannot_be_followed_says_why(tmp_path, text, cause):
         append(tmp_path / "log.csv", text)
     with pytest.raises(InstrumentError, match=cause):
         follower(tmp_path / "log.csv").__enter__()
+
+
+def test_brackets_in_a_pattern_are_part_of_the_name(tmp_path):
+    for name in ("rig [2] a.csv", "rig 2 a.csv"):
+        append(tmp_path / name, "t,CH1,CH2\n1,2,3\n")
+    with follower(tmp_path / "rig [2]*.csv") as driver:
+        append(tmp_path / "rig [2] a.csv", "2,9,10\n")
+        append(tmp_path / "rig 2 a.csv", "2,0,0\n")
+        assert outcome(driver) == [10, 9]
