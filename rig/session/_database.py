@@ -1,10 +1,12 @@
 """Opening a session's SQLite file for reading, without disturbing a run that is writing it."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from rig.core import RigError
 
@@ -77,12 +79,16 @@ def _connect(path: Path) -> sqlite3.Connection:
         if _has_log(path) or not may_be_read_only:
             raise RigError(f"{path}: cannot read: {error}") from error
         # In a read-only folder SQLite cannot make its side files; with no log it needs none.
-        return _connect_without_side_files(path)
+        try:
+            return _connect_without_side_files(path)
+        except sqlite3.Error:
+            raise RigError(f"{path}: cannot read: {error}") from error
     return database
 
 
 def _connect_without_side_files(path: Path) -> sqlite3.Connection:
-    uri = f"{path.resolve().as_uri()}?immutable=1"
+    # Not as_uri(): it gives a network share the address file://host/, which SQLite refuses.
+    uri = f"file:{quote(os.fsencode(path.resolve()), safe='')}?immutable=1"
     return sqlite3.connect(uri, uri=True, check_same_thread=False)
 
 
