@@ -10,7 +10,7 @@ import typer
 from rig.cli import _calibrate, _gains, _import, _instruments, _operate, _plans, _results
 from rig.cli._console import tell
 from rig.cli._progress_line import showing_progress
-from rig.core import RigError
+from rig.core import RigError, redirect_as_utf8
 
 _app = typer.Typer(
     help="Run a boiling and condensation test rig, and work with what it recorded.",
@@ -30,9 +30,11 @@ _app.add_typer(_calibrate.commands)
 
 def main() -> None:
     """Run the command line. A RigError becomes one message and exit code 1."""
+    redirect_as_utf8()
     try:
         with showing_progress():
-            _app(prog_name="phaserig")
+            # Typer would rewrite [2], %NAME% and ~ in every argument, even in a note.
+            _app(prog_name="phaserig", windows_expand_args=False)
     except RigError as error:
         tell(f"phaserig: {error}")
         sys.exit(1)

@@ -64,6 +64,7 @@ if TYPE_CHECKING:
         Steadiness,
     )
     from rig.core._spellings import known_unit, standard_spelling
+    from rig.core._streams import redirect_as_utf8
     from rig.core._text import blocks_of, encoding_of, opened, read_text
     from rig.core._trace import Trace
     from rig.core._units import UNITS, convert, is_convertible, si_unit
@@ -133,6 +134,7 @@ __all__ = [
     "parse_number",
     "parse_scientific",
     "read_text",
+    "redirect_as_utf8",
     "short_list",
     "si_unit",
     "split_foreign_header",
