@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from rig.core import RigError, advise_for_the_window
+from rig.core import RigError, advise_for_the_window, redirect_as_utf8
 
 _CONSOLE_CLOSED = 2  # Windows' CTRL_CLOSE_EVENT
 _TIME_TO_CLOSE = 5  # s; Windows then ends the process
@@ -93,6 +93,7 @@ def _use_own_taskbar_icon() -> None:
 
 def main() -> None:
     """Open the window, and exit when it closes."""
+    redirect_as_utf8()
     arguments = _arguments()
     try:
         rig = _rig_to_run(arguments)

@@ -10,6 +10,7 @@ from typer import Argument, Option
 from rig.cli._arguments import positive
 from rig.cli._console import show, tell, tell_each
 from rig.cli._reading import reads_tables
+from rig.cli._wildcards import expand_wildcards
 from rig.core import ZERO_CELSIUS, RigError
 from rig.core.flags import SEPARATOR
 from rig.logs import Cell, Listing
@@ -22,7 +23,10 @@ _SMOOTH_FILM = 30  # the Reynolds number up to which a falling film has no waves
 @commands.command("boiling-curve")
 @reads_tables
 def boiling_curve(
-    files: Annotated[list[Path], Argument(metavar="SESSION|TABLE...", help="Reduced points.")],
+    files: Annotated[
+        list[Path],
+        Argument(metavar="SESSION|TABLE...", callback=expand_wildcards, help="Reduced points."),
+    ],
     fit: Annotated[bool, Option("--fit", help="Fit q = B dT^a n^b instead.")] = False,
     flagged: Annotated[bool, Option("--flagged", help="Fit flagged points too.")] = False,
 ) -> None:

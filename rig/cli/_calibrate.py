@@ -10,6 +10,7 @@ from typer import Argument, Option
 from rig.cli._arguments import RigArgument, positive
 from rig.cli._console import show, tell, tell_each
 from rig.cli._reading import reads_tables
+from rig.cli._wildcards import expand_wildcards
 from rig.core import RigError, new_text_file
 from rig.logs import Listing
 
@@ -46,6 +47,7 @@ def _procedure(
         list[Path] | None,
         Argument(
             metavar="[SOURCE]...",
+            callback=expand_wildcards,
             help="A running session, or recorded ones and tables. Else the last live run.",
         ),
     ] = None,
@@ -196,7 +198,10 @@ def records(
 @commands.command()
 @reads_tables
 def fit(
-    tables: Annotated[list[Path], Argument(metavar="TABLE...", help="Tables, logs or a folder.")],
+    tables: Annotated[
+        list[Path],
+        Argument(metavar="TABLE...", callback=expand_wildcards, help="Tables, logs or a folder."),
+    ],
     reading: Annotated[str, Option(help="The sensor's column.")],
     reference: Annotated[
         str, Option(help="The reference's column; or its place in each log's name, like '{}C'.")

@@ -13,6 +13,7 @@ from rig.cli import _propose
 from rig.cli._console import show, tell, tell_each
 from rig.cli._crash_warning import warn_if_crashed
 from rig.cli._reading import reads_tables
+from rig.cli._wildcards import expand_wildcards
 from rig.core import ZERO_CELSIUS, RigError, read_text
 from rig.logs import Listing
 
@@ -104,7 +105,10 @@ def list_correlations() -> None:
 @commands.command()
 @reads_tables
 def compare(
-    files: Annotated[list[Path], Argument(metavar="SESSION|TABLE...", help="The measurements.")],
+    files: Annotated[
+        list[Path],
+        Argument(metavar="SESSION|TABLE...", callback=expand_wildcards, help="The measurements."),
+    ],
     process: Annotated[_Process | None, Option(help="Needed if q has no sign.")] = None,
     by: Annotated[
         list[_Grouping] | None, Option(help="Split the scores. May repeat.", case_sensitive=False)
@@ -158,7 +162,12 @@ def compare(
 @reads_tables
 def report(
     sessions: Annotated[
-        list[Path], Argument(metavar="SESSION...", help="The sessions, or with --rig tables.")
+        list[Path],
+        Argument(
+            metavar="SESSION...",
+            callback=expand_wildcards,
+            help="The sessions, or with --rig tables.",
+        ),
     ],
     output: Annotated[Path, Option(help="The HTML file to write.")],
     figures: Annotated[

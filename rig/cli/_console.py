@@ -1,6 +1,5 @@
 """Where the commands' output goes: tables to standard output, messages to standard error."""
 
-import io
 import sys
 from collections.abc import Iterable
 from typing import TextIO
@@ -30,14 +29,12 @@ def show(listing: Listing) -> None:
     if listing.brief is not None and sys.stdout.isatty():
         _draw(listing, listing.brief)
         return
-    write_csv(utf8_stdout(), listing.headers, listing.rows)
+    write_csv(sys.stdout, listing.headers, listing.rows)
 
 
-def utf8_stdout() -> TextIO:
-    """Return standard output, set to write UTF-8."""
+def cleared_stdout() -> TextIO:
+    """Return standard output, with no line of progress in the way."""
     erase_progress()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")  # Windows would pick its ANSI code page
     return sys.stdout
 
 

@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from rig.cli._console import tell
 from rig.cli._reading import reads_logs
+from rig.cli._wildcards import expand_wildcards
 from rig.core import RigError, parse_number, suggest
 
 if TYPE_CHECKING:
@@ -23,7 +24,10 @@ commands = typer.Typer()
 @commands.command("import")
 @reads_logs
 def import_(
-    logs: Annotated[list[Path], Argument(metavar="LOG...", help="The first one sets the scans.")],
+    logs: Annotated[
+        list[Path],
+        Argument(metavar="LOG...", callback=expand_wildcards, help="The first one sets the scans."),
+    ],
     session: Annotated[Path, Option(help="The new session file.")],
     rig: Annotated[
         str | None, Option(help="Match columns to this rig, and log its points.")

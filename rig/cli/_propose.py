@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from rig.cli._console import show, tell, tell_each
 from rig.cli._crash_warning import warn_if_crashed
+from rig.cli._wildcards import expand_wildcards
 from rig.logs import Listing
 
 commands = typer.Typer()
@@ -16,7 +17,12 @@ commands = typer.Typer()
 @commands.command()
 def propose(
     sessions: Annotated[
-        list[Path], Argument(metavar="SESSION...", help="Sessions of one rig that ran a plan.")
+        list[Path],
+        Argument(
+            metavar="SESSION...",
+            callback=expand_wildcards,
+            help="Sessions of one rig that ran a plan.",
+        ),
     ],
     count: Annotated[int, Option(help="How many conditions to propose.", min=1)] = 4,
     result: Annotated[str, Option(metavar="NAME", help="Whose curves, if not alpha's.")] = "",

@@ -11,8 +11,9 @@ from typer import Argument, Option
 
 from rig.cli import _boiling, _compare, _notes
 from rig.cli._arguments import RigArgument, SessionArgument
-from rig.cli._console import show, tell, tell_each, utf8_stdout
+from rig.cli._console import cleared_stdout, show, tell, tell_each
 from rig.cli._reading import reads_logs
+from rig.cli._wildcards import expand_wildcards
 from rig.core import RigError, new_text_file
 
 commands = typer.Typer()
@@ -83,7 +84,12 @@ def budget(
 def reduce(
     rig: RigArgument,
     tables: Annotated[
-        list[Path], Argument(metavar="TABLE...", help="Averaged readings, a row per point.")
+        list[Path],
+        Argument(
+            metavar="TABLE...",
+            callback=expand_wildcards,
+            help="Averaged readings, a row per point.",
+        ),
     ],
     last: Annotated[
         int | None,
@@ -172,7 +178,7 @@ def export(
             with new_text_file(output, overwrite=force) as stream:
                 write_table(stream, table)
         elif scans:
-            write_table(utf8_stdout(), table)
+            write_table(cleared_stdout(), table)
         else:
             show(table.listing())
     tell_each(table.warnings)
