@@ -14,6 +14,7 @@ from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QPushButton
 
 from rig.core import RigError
+from rig.desktop import ICON
 
 _BLUE = "#3b86c8"  # readable on both the light and the dark buttons
 _SIDE = 64  # pixels
@@ -46,15 +47,8 @@ def acting_button(
 
 
 def application_icon() -> QIcon:
-    """Return PhaseRig's own icon: bubbles on a blue tile."""
-    image = _picture("chart-bubble", "white")
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOver)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor("#1d5f9e"))
-        painter.drawRoundedRect(image.rect(), 12, 12)
-    return QIcon(image)
+    """Return PhaseRig's own icon, which the desktop shortcut has too."""
+    return QIcon(str(ICON))
 
 
 def _picture(name: str, colour: str) -> QPixmap:

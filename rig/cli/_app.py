@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from rig.cli import _calibrate, _gains, _import, _instruments, _operate, _plans, _results
+from rig.cli import _calibrate, _gains, _import, _instruments, _operate, _plans, _results, _shortcut
 from rig.cli._console import tell
 from rig.cli._progress_line import showing_progress
 from rig.core import RigError, redirect_as_utf8
@@ -26,6 +26,7 @@ _app.add_typer(_instruments.commands)
 _app.add_typer(_import.commands)
 _app.add_typer(_results.commands)
 _app.add_typer(_calibrate.commands)
+_app.add_typer(_shortcut.commands)
 
 
 def main() -> None:
