@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import lock_descriptor, unlock_descriptor
 
 from rig.core import RigError
 from rig.rigfile import Rig
+
+_LONGEST_NOTE = 2000  # characters; it holds a session's whole path
 
 
 @contextmanager
@@ -27,20 +29,19 @@ def locking_instruments(rig: Rig, purpose: str) -> Iterator[None]:
             path = (
                 _lock_folder() / f"phaserig-{hashlib.sha256(line.encode()).hexdigest()[:24]}.lock"
             )
-            note = path.with_suffix(".owner")
             try:
-                locks.enter_context(FileLock(path, timeout=0, mode=0o666, thread_local=False))
-            except Timeout:
-                raise RigError(f"instruments.{name}: in use by {_owner(note)}") from None
+                descriptor = _open_lock(path)
+                locks.callback(os.close, descriptor)
+                is_free = lock_descriptor(descriptor, blocking=False)
             except OSError as error:
                 raise RigError(
                     f"instruments.{name}: cannot lock {path}: {error.strerror}"
                 ) from None
-            with suppress(OSError):  # only a courtesy, and the file may be another user's
-                note.unlink(missing_ok=True)
-                with note.open("x", encoding="utf-8", errors="replace") as file:
-                    file.write(purpose)
-                locks.callback(_remove, note)
+            if not is_free:
+                raise RigError(f"instruments.{name}: in use by {_owner(path)}")
+            locks.callback(unlock_descriptor, descriptor)
+            with suppress(OSError):  # the lock holds without its note
+                locks.callback(_remove, _leave_note(path, purpose))
         yield
 
 
@@ -50,10 +51,38 @@ def _lock_folder() -> Path:
     return common if common.is_absolute() and common.is_dir() else Path(tempfile.gettempdir())
 
 
-def _owner(note: Path) -> str:
-    """Return who holds a lock, as the note beside it says."""
-    with suppress(OSError, UnicodeError):
-        return note.read_text(encoding="utf-8")[:300]
+def _open_lock(path: Path) -> int:
+    """Open a lock file only for reading, since Windows lets no other user write or delete it."""
+    flags = os.O_RDONLY | getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0)
+    try:
+        descriptor = os.open(path, flags | os.O_CREAT | os.O_EXCL)
+    except FileExistsError:
+        return os.open(path, flags)
+    with suppress(OSError):
+        path.chmod(0o666)  # whatever this user's umask is
+    return descriptor
+
+
+def _notes(lock: Path) -> list[Path]:
+    """Return the notes beside a lock. The newest has the longest name, and comes last."""
+    return sorted(lock.parent.glob(f"{lock.stem}*.owner"), key=lambda note: len(note.name))
+
+
+def _leave_note(lock: Path, purpose: str) -> Path:
+    """Write who holds a lock, and return the note. Another user's old note cannot be removed."""
+    for old in _notes(lock):
+        _remove(old)
+    kept = _notes(lock)
+    note = kept[-1].with_stem(f"{kept[-1].stem}+") if kept else lock.with_suffix(".owner")
+    with note.open("x", encoding="utf-8", errors="replace") as file:
+        file.write(purpose)
+    return note
+
+
+def _owner(lock: Path) -> str:
+    """Return who holds a lock, as the newest note beside it says."""
+    with suppress(OSError, UnicodeError, IndexError):
+        return _notes(lock)[-1].read_text(encoding="utf-8")[:_LONGEST_NOTE]
     return "another PhaseRig on this PC"
 
 
