@@ -45,8 +45,12 @@ class CurrentLoop(TomlTable):
     """A 4-20 mA transmitter, read as milliamps or as the voltage over a shunt."""
 
     at_4mA: float
+    """The channel's value at 4 mA."""
     at_20mA: float
+    """The channel's value at 20 mA."""
     shunt_ohm: Positive | None = None
+    """The resistor across which the current is read as a voltage. Without it, the signal
+    is `mA`."""
 
     def milliamps_per(self, signal: str) -> float:
         """Return the loop current in mA for one unit of the raw signal."""
@@ -66,7 +70,9 @@ class Linear(TomlTable):
     """A straight line through two points from a transducer's data sheet."""
 
     signal: Range
+    """Two signals, with the lower one first, such as 1 and 5 for a transducer of 1 to 5 V."""
     value: list[float] = Field(min_length=2, max_length=2)
+    """The channel's values at those two signals, such as 0 and 2000."""
 
     def polynomial(self) -> list[float]:
         """Return the line's coefficients, constant first."""
@@ -78,7 +84,9 @@ class SharedError(TomlTable):
     """An error that is the same in every channel that names it, such as one reference's."""
 
     name: str = Field(min_length=1)
+    """A name for the error. All channels that give the same name have the same error."""
     accuracy: Positive
+    """The size of the error at 95 %, in the channel's unit."""
 
 
 class Calibration(NamedTuple):
@@ -99,31 +107,69 @@ def absolute_unit(unit: str) -> str:
 
 
 class Channel(TomlTable):
-    """One entry of `[channels]`. rig-file.md describes its keys."""
+    """One entry of `[channels]`.
+
+    A channel with a `product` has a `formula` too. So has one whose finished value an imported log
+    holds.
+    """
 
     unit: UnitName
+    """The unit of the channel's value, such as `degC` or `kPa`."""
     range: Range = Field(default_factory=lambda: [-_UNBOUNDED, _UNBOUNDED])
+    """The lowest and the highest valid value, such as 0 to 200. A reading outside this range is
+    bad. A channel with an instrument or a curve needs it."""
     instrument: str = ""
+    """The name of the instrument that reads this channel."""
     input: str = ""
+    """The instrument's own name for the input, such as `101` or `voltage`."""
     signal: str = ""
+    """The unit of the raw signal that the instrument reads, such as `mV`, if it is not the
+    channel's unit."""
     sensor: SensorType | None = None
+    """The type of a thermocouple or a platinum thermometer. Its standard curve is used, unless you
+    give another curve. If the signal is `degC`, the instrument applies the curve."""
     thermistor: Thermistor | None = None
+    """The curve of a thermistor. The signal must be `ohm`."""
     max_deviation_K: Positive | None = None
+    """A thermometer's own curve is refused if it is further than this from the standard curve.
+    Without it, the limit depends on the type of sensor."""
     cold_junction: str | None = None
+    """The channel that measures this thermocouple's cold junction. Without it, the junction is
+    taken to be at 0 °C."""
     measure: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    """The instrument's settings for this input, such as `wires` or `nplc`."""
     polynomial: list[float] | None = Field(default=None, min_length=2, max_length=10)
+    """The coefficients that turn the signal into the value, with the constant first. A
+    thermocouple's polynomial is for a junction at 0 °C."""
     linear: Linear | None = None
+    """A straight line from the signal to the value, through two points from the transducer's data
+    sheet."""
     current_loop: CurrentLoop | None = None
+    """The scale of a 4–20 mA transmitter."""
     atmosphere: Positive | str | None = None
+    """For a gauge pressure, the atmospheric pressure in the channel's unit, or a barometer's
+    channel. It is added, so the range, limits and results are absolute."""
     product: list[str] | None = Field(default=None, min_length=2, max_length=2)
+    """Two channels that are multiplied to give this one, such as a voltage and a current."""
     formula: str | None = None
-    """A `product` has one too. So has a channel whose finished value an imported log holds."""
+    """A formula that computes this channel from other channels and constants. The channel then has
+    no instrument and no input."""
     totaliser: str | None = None
+    """For a mass flow, the channel that counts the total mass. A point's flow then comes from the
+    rise of that total."""
     frozen_after_s: NotNegative | None = None
+    """A signal that has not changed at all for this long is a bad reading. 0 turns this check off.
+    Without it, the instrument's setting is used."""
     accuracy: NotNegative = 0
+    """The sensor's uncertainty at 95 %, in the channel's unit. It enters the U95 of the results,
+    and sets the simulated noise."""
     accuracy_percent: NotNegative = 0
+    """The sensor's uncertainty at 95 %, as a percentage of the reading. It is added to
+    `accuracy`."""
     distribution: Distribution = "normal"
+    """Choose `rectangular` if the accuracy is a maker's limit, and not a 95 % value."""
     shared_error: SharedError | None = None
+    """An error that several channels have in common, such as that of one reference thermometer."""
 
     _calibration: Calibration = PrivateAttr(Calibration())
     _helpers: Mapping[str, str] = PrivateAttr({})

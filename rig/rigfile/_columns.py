@@ -20,9 +20,12 @@ class ColumnUse(TomlTable):
     """One entry of `[columns]`: where a log has a channel, and in which form."""
 
     column: str
-    """The column's name. It is empty for a channel that the logs do not have."""
+    """The name of the log's column. Leave it empty for a channel that the logs do not have."""
     unit: UnitName | None = None
+    """The column's unit, if the log gives none or a wrong one."""
     holds: Holds | None = None
+    """What the column holds, if its unit does not show this: the raw `signal`, the finished
+    `value`, or a `gauge` pressure."""
 
     @model_validator(mode="before")
     @classmethod

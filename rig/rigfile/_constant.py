@@ -12,10 +12,16 @@ class Constant(TomlTable):
     """One entry of `[constants]`. The numbers of a list have independent errors."""
 
     value: float | list[float]
+    """One number, or a list such as one number for each section. The numbers of a list have
+    independent errors."""
     unit: UnitName
+    """The unit of the value."""
     accuracy: NotNegative = 0
+    """The value's uncertainty at 95 %, in its own unit."""
     accuracy_percent: NotNegative = 0
+    """The value's uncertainty at 95 %, as a percentage of the value."""
     distribution: Distribution = "normal"
+    """Choose `rectangular` if the accuracy is a maker's limit, and not a 95 % value."""
 
     @field_validator("value")
     @classmethod

@@ -9,19 +9,30 @@ class Interlock(TomlTable):
     """One of `[[interlocks]]`: a limit on a channel, a result or a ratio. Beyond it, no heat."""
 
     channel: str = ""
+    """The channel that the interlock watches. Give one of `channel`, `result` and `ratio`."""
     result: str = ""
+    """The result that the interlock watches. It trips if any section is beyond the limit or has no
+    value."""
     above: float | None = None
+    """The heat goes off above this value, which is in the unit of what is watched."""
     below: float | None = None
+    """The heat goes off below this value, which is in the unit of what is watched."""
     rise_per_s: Positive | None = None
+    """The heat goes off if the channel rises by more than this in one second. The rate is not
+    smoothed, so stay well above the noise."""
     ratio: tuple[str, str] | None = Field(default=None, strict=False)
-    """Two channels. `above` limits the first for each unit of the second."""
+    """Two channels, such as a power and a flow. `above` limits the first divided by the second."""
     loose_below_K: NotNegative = 5.0
-    """How far a thermometer may read below the least that the heat must give it."""
+    """For noticing a loose thermometer: it may read this far below the lowest temperature that the
+    heat must give it, for any length of time."""
     loose_after_K_s: NotNegative = 3000.0
-    """The further shortfall, times its duration, that makes it loose. 0 turns the check off."""
+    """A thermometer that reads lower still counts as loose, and trips, once the further kelvins
+    times the seconds add up to this. 0 turns the check off."""
     warmer_than: str = ""
-    """A thermometer that this one must exceed, by `by_K_per_kW`, in place of the kind's rule."""
+    """Another thermometer, which this one must exceed while the heater is on. If it does not, it
+    counts as loose. This replaces the kind's own estimate."""
     by_K_per_kW: NotNegative = 0.0
+    """How much warmer than `warmer_than` this thermometer must be, for each kilowatt of heat."""
 
     @property
     def subject(self) -> str:

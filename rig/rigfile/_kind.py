@@ -153,6 +153,8 @@ class Kind(TomlTable):
     """The flags that affect only some results. Any other flag affects all of them."""
     SIMULATION_KEYS: ClassVar[frozenset[str]] = frozenset({"pressure_kPa"})
     """The keys of `[simulation]` that its model reads, besides those that every kind takes."""
+    UNCERTAINTY_KEYS: ClassVar[Mapping[str, str]] = {}
+    """The keys that it adds to `[uncertainty]`, each with its help for the editor."""
     DEFAULTS: ClassVar[Mapping[str, object]] = {}
     """The keys at the top of a rig file that it may leave out, although other kinds need them."""
     PRESET_RIG: ClassVar[str] = "its preset's example rig"

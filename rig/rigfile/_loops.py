@@ -21,9 +21,12 @@ class LoopGains(TomlTable):
     """The gains of a PID controller in its standard form."""
 
     proportional: float
-    """The output's change for each unit of error. It is negative if more output gives less."""
+    """The change of the output for each unit of error. It is negative if more output lowers the
+    reading."""
     integral_s: Positive
+    """The integral time of the PID controller."""
     derivative_s: NotNegative = 0.0
+    """The derivative time of the PID controller. With 0, it is a PI controller."""
 
     @field_validator("proportional")
     @classmethod
@@ -40,27 +43,32 @@ class Loop(TomlTable):
     """
 
     channel: str = ""
-    """The channel that is held."""
+    """The channel that the loop holds at the target."""
     result: str = ""
-    """The result that is held, in place of a channel."""
+    """The result that the loop holds at the target, in place of a channel."""
     section: int | None = Field(default=None, ge=1)
-    """The row of results that counts, from 1. Without it, the mean of all rows counts."""
+    """The section whose result is held, counted from 1. Without it, the mean of all sections is
+    held."""
     output: str = ""
-    """The output that the loop moves."""
+    """The output that the loop moves. It cannot be an on/off output."""
     range: Range = Field(default_factory=list)
-    """The lowest and highest target. Without it, the channel's range counts."""
+    """The lowest and the highest target. Without it, the channel's range is used. A loop on a
+    result needs it."""
     output_range: Range | None = None
     """The part of the output's range that the loop may use."""
     tolerance: NotNegative = 0.0
-    """How far from the target still counts as on target, in the target's unit."""
+    """A value this near to the target counts as on target. It is in the target's unit. With no
+    tolerance given, it is twice the channel's accuracy, or else 0.2 % of `range`."""
     tolerance_percent: NotNegative = 0.0
-    """The same as a share of the target. The larger of the two counts."""
+    """The tolerance as a percentage of the target. The larger of the two tolerances is used."""
     gains: LoopGains | None = None
-    """The gains. A step test finds them."""
+    """The controller's gains, which a step test can find. A loop without gains takes no target."""
     hold_s: float = Field(default=15.0, ge=0, le=300)
-    """How long the output is held without a valid reading, before it goes to its safe value."""
+    """If the reading is bad, the output stays as it is for this long. Then it goes to its safe
+    value."""
     response_s: Positive | None = None
-    """How long the reading may take to answer more heat, before its sensor counts as loose."""
+    """If the reading has not responded to more heat within this time, its sensor counts as loose.
+    Without it, the time is 120 s, or twice the integral time if that is longer."""
     step_s: float = Field(default=600.0, ge=30, le=7200)
     """How long a step test watches the response."""
 

@@ -17,37 +17,49 @@ class Output(TomlTable):
     """One entry of `[outputs]`: something that PhaseRig sets."""
 
     instrument: str
-    """The instrument that drives it."""
+    """The name of the instrument that drives this output."""
     terminal: str = ""
-    """Which of the instrument's outputs it is wired to, if the instrument has several."""
+    """The instrument's own name for this output. Leave it out if the instrument has only one."""
     role: Literal["heater", "pump", "water", "cooler", "contactor", "other"] = "other"
-    """What it does in the rig. A valve, a relay or a mass-flow controller is "other"."""
+    """What the output does. `water` and `cooler` are baths. No heat is allowed while a `pump`
+    stands still. A valve, a relay or a mass-flow controller is `other`."""
     unit: str = ""
-    """The unit of its set-point. Unless stated, a heater has W, a pump % and a bath degC."""
+    """The unit of the set-point. Without it, a heater has `W`, a pump `%` and a bath `degC`."""
     on_off: bool = False
-    """Whether it is a switch, which is set to 0 for off or 1 for on. It needs no range."""
+    """Whether the output is a switch, which is set to 0 for off or 1 for on. A contactor always is
+    one."""
     range: Range = Field(default_factory=lambda: [0.0, 1.0])
-    """The lowest and the highest set-point. Only an on/off output may leave it out."""
+    """The lowest and the highest set-point, such as 0 to 150. Only an on/off output may leave it
+    out."""
     ramp_per_s: Positive | None = None
-    """The most that its set-point changes in a second."""
+    """The most that the set-point changes in one second. Lowering the heat never waits
+    for a ramp."""
     heats: bool = False
-    """Whether it is guarded like a heater. It is then cut to the start of its range."""
+    """Whether the output is guarded like a heater, so that a trip sets it to the start of its
+    range. A heater and a contactor always are."""
     safe: float | None = None
-    """Its set-point in the safe state."""
+    """The set-point in the safe state. Without it, a bath goes to the autopilot's `park_degC` but
+    is not warmed, and any other output goes as near to 0 as its range allows."""
     run_on_s: float | None = Field(None, ge=0, le=3600)
-    """How long it stays as it is after the heat has ended, before it goes to its safe value."""
+    """After the heat is off, the output keeps its set-point for this long before it goes to its
+    safe value. Give it for a valve or a fan that cools."""
     measured_by: str | None = None
-    """The channel that shows whether it heats, such as a power. An empty name says none does."""
+    """For an output that heats, the channel that shows whether it is off, such as its power. An
+    empty name says that no channel does."""
     off_below_W: Positive | None = None
-    """The measured power up to which it counts as off."""
+    """The output counts as off while its measured power is at most this. Without it, the limit is
+    0.2 % of the highest set-point."""
     off_below: Positive | None = None
-    """The same for a `measured_by` that is not a power, in that channel's unit."""
+    """If `measured_by` is not a power, the output counts as off while that channel reads at most
+    this, in the channel's unit."""
     signal: str | None = None
-    """The unit of the instrument's signal, which the polynomial or the table gives."""
+    """The unit of the signal that the instrument sends, such as `V`. It goes with `polynomial` or
+    `table`."""
     polynomial: list[float] | None = Field(None, min_length=2, max_length=10)
-    """The signal as a polynomial of the set-point, with the constant first."""
+    """The coefficients that turn the set-point into the signal, with the constant first."""
     table: list[_Pair] | None = Field(None, min_length=2)
-    """Pairs of a set-point and its signal, which are joined by straight lines."""
+    """Pairs of a set-point and its signal, such as `[[0, 4], [100, 20]]`. Straight lines
+    join them."""
 
     @model_validator(mode="before")
     @classmethod

@@ -9,10 +9,12 @@ class Response(TomlTable):
     """One entry of `[simulation.channels]`, in the channel's own unit."""
 
     value: float | None = None
-    """What it settles at under the set-points of `[simulation]`."""
+    """The value at which the channel settles under the simulation's `setpoints`, in its
+    own unit."""
     gain: dict[str, float] = Field(default_factory=dict)
-    """By output, how much it changes for each unit of that output's set-point."""
+    """By output, how much the channel changes for each unit of that output's set-point."""
     lag_s: NotNegative | None = None
+    """The channel's time constant. Without it, a temperature has 20 s and anything else has 2 s."""
 
     @model_validator(mode="before")
     @classmethod

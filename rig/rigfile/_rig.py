@@ -1,4 +1,4 @@
-"""The schema of a rig file. rig-file.md describes every key."""
+"""The schema of a rig file. Each key's docstring is its help in the editor and the manual."""
 
 from collections.abc import Mapping
 from typing import Literal, Self, TypeVar
@@ -38,33 +38,75 @@ class Rig(TomlTable):
     """A whole rig file, validated."""
 
     format: Literal[1]
+    """The version of the file's format. Leave it at 1."""
     name: str
+    """A name for the rig. Its sessions and calibration records carry this name."""
     kind: str
+    """The kind of rig, which decides how the results are computed. With `formulas`, you write the
+    equations yourself."""
     fluid: str
+    """A pure fluid such as `R245fa`, a blend such as `R245fa/R134a 80/20`, or the file of your own
+    saturation table. A falling film and a pool take no blend. A formula rig may have no fluid."""
     tube: str = ""
+    """The name of the tube that is now in the rig. It must be one of `tubes`."""
     scan_interval_s: float = Field(1.0, ge=0.05, le=60)
+    """The time between two stored scans. A slower instrument is read at its own pace."""
     trends: list[str] = Field(default_factory=list)
+    """The channels that the window plots at first. A formula rig may name results too."""
     calibrations: list[str] = Field(default_factory=list)
+    """The files of the calibration records, relative to the rig file, with the oldest first.
+    Accepting a calibration adds its record here."""
     calibration_months: float = Field(12.0, gt=0, le=1200)
-    """After how many months a calibration is due again."""
+    """A calibration is due again after this many months."""
     heat_balance_steps: list[dict[str, float]] = Field(default_factory=list)
+    """The steps of a heat-balance calibration. Each step gives set-points, by the
+    outputs' names."""
     heat_balances: dict[str, StatedBalance] = Field(default_factory=dict)
+    """Heat balances that you write yourself. A calibration fits their constants."""
     webhook: str = ""
+    """Write `env:NAME`, where NAME is an environment variable that holds a web address. PhaseRig
+    calls that address at a trip and at the end of a plan."""
     ice_point: bool = False
+    """Whether the thermocouples that have no `cold_junction` are wired to an ice point. If you do
+    not say so, they get a warning."""
     instruments: dict[str, DriverSettings]
+    """The instruments that PhaseRig talks to. Nothing is contacted until you test, read or run the
+    rig. A formula rig that only reduces files needs none."""
     outputs: dict[str, Output] = Field(default_factory=dict)
+    """The heaters, pumps, baths and valves that PhaseRig sets. It can switch off only a heater that
+    is listed here."""
     loops: dict[str, Loop] = Field(default_factory=dict)
+    """The control loops. Each moves one output to hold a channel or a result at a target."""
     interlocks: list[Interlock] = Field(default_factory=list)
+    """The safety limits. The heat goes off when a value passes its limit or is not valid. A rig
+    with a heater needs at least one. Fit a hard-wired cut-out as well."""
     steady: Criteria
+    """When the rig counts as steady, so that a point is logged. A formula rig that only reduces
+    tables may leave it out."""
     test_section: Kind
+    """The dimensions and the sensors from which the results are computed. The keys depend on the
+    kind of rig."""
     channels: dict[str, Channel]
+    """The rig's channels: one for each sensor, and one for each value that a formula computes from
+    them."""
     constants: dict[str, Constant] = Field(default_factory=dict)
+    """Named numbers for formulas. The accuracy of each one enters the uncertainty."""
     tubes: dict[str, Tube] = Field(default_factory=dict)
+    """The test tubes of a double pipe. Each may have channels of its own, for the sensors in its
+    wall."""
     columns: dict[str, ColumnUse] = Field(default_factory=dict)
+    """Which column of an imported log belongs to which channel. Name each entry after its
+    channel."""
     uncertainty: StatedUncertainty = StatedUncertainty()
+    """The uncertainties of dimensions, heat losses and fluid properties, at 95 %. Whatever you
+    leave out makes the U95 too small."""
     sensor_checks: Allowances = Allowances()
+    """Differences and movements that are real on your rig, so that the sensor checks do not report
+    them as faults."""
     autopilot: Autopilot = Autopilot()
+    """The settings for working through a plan."""
     simulation: Simulation = Simulation()
+    """The settings of the simulated rig. They have no effect on a real run."""
 
     _plain: "Rig | None" = PrivateAttr(None)
     _records: Mapping[str, CalibrationRecord] = PrivateAttr({})

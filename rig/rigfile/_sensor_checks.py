@@ -13,9 +13,11 @@ class Allowances(TomlTable):
     """What is true of some channels, in their own units. In a name, `*` stands for any text."""
 
     may_differ: dict[str, NotNegative] = Field(default_factory=dict)
-    """How far a channel may truly be from what the other sensors say."""
+    """By channel, how far it may really be from what the other sensors say, in its own unit. In a
+    name, `*` stands for any text."""
     may_move: dict[str, NotNegative] = Field(default_factory=dict)
-    """How far a channel may truly jump or drift while the rig is steady."""
+    """By channel, how far it may really jump or drift while the rig is steady, in its own unit. In
+    a name, `*` stands for any text."""
 
     def difference_of(self, channel: str) -> float:
         return _largest(self.may_differ, channel)

@@ -17,9 +17,14 @@ class StatedBalance(TomlTable):
     """A heat balance that the rig file states. calibration.md describes its keys."""
 
     formula: str
+    """A formula that is zero when the constants are right, such as `power - UA * (T_base
+    - T_air)`."""
     constants: list[str] = Field(min_length=1)
+    """The names of the constants that the calibration fits."""
     against: str | None = None
+    """A formula for the horizontal axis of the plots, which also gives the calibrated range."""
     only_if: str | None = None
+    """A condition, such as `flow < flow_least`. A point that does not meet it is refused."""
 
     @staticmethod
     def name_of(key: str) -> str:

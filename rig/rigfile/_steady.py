@@ -13,16 +13,26 @@ class Gate(TomlTable):
     """The limits within which one channel counts as quiet, in its own unit."""
 
     drift: Positive
+    """The most that a straight line through the readings may rise or fall over the steady window,
+    in the channel's unit."""
     scatter: Positive
+    """The largest standard deviation of the readings in the steady window, in the
+    channel's unit."""
     at_least: float | None = None
+    """The rig does not count as steady while the channel's mean is below this."""
 
 
 class Criteria(TomlTable):
     """The `[steady]` table. reduction.md explains it."""
 
     window_s: Positive
+    """The length of the steady window. Drift and scatter are judged over this time, and a point is
+    the mean over it."""
     hold_s: NotNegative
+    """The rig is steady once every listed channel has stayed within its limits for this long."""
     channels: dict[str, Gate] = Field(min_length=1)
+    """The limits of each channel that must be steady. The wiring view can propose them from the
+    noise."""
 
 
 def criteria_for(

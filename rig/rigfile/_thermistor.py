@@ -12,8 +12,13 @@ class Thermistor(TomlTable):
     """A thermistor whose resistance falls as it warms, by its beta or by Steinhart and Hart."""
 
     R25_ohm: Positive | None = None
+    """The resistance at 25 °C. Give it with `beta_K`."""
     beta_K: Positive | None = None
+    """The B value from the data sheet. The curve can be 1 K off outside the two temperatures that
+    define this value."""
     steinhart_hart: list[float] | None = Field(None, min_length=3, max_length=3)
+    """A, B and C of 1/T = A + B ln R + C (ln R)³, with T in kelvin and R in ohms. Give them in
+    place of the other two keys."""
 
     @model_validator(mode="after")
     def _has_one_curve(self) -> Self:

@@ -28,10 +28,15 @@ class Fins(TomlTable):
     """The shape of a grooved tube. Only the correlations need it."""
 
     root_diameter_mm: Positive
+    """The tube's inner diameter, measured at the roots of the fins."""
     height_mm: Positive
+    """The height of a fin."""
     count: int = Field(gt=0)
+    """The number of fins around the tube."""
     apex_angle_deg: float = Field(ge=0, lt=180)
+    """The angle between the two sides of a fin."""
     helix_angle_deg: float = Field(ge=0, lt=90)
+    """The angle between the fins and the tube's axis."""
 
     def require_around(self, equivalent_diameter_mm: float) -> None:
         """Raise ValueError unless the diameter lies between the fins' tips and their roots."""
@@ -44,15 +49,21 @@ class TubeShape(TomlTable):
     """The inside of a tube, and how it lies. The correlations and the flow maps need it."""
 
     diameter_mm: Positive
-    """The equivalent diameter: that of a smooth tube with the same flow area."""
+    """The inner diameter. For a grooved tube, give that of a smooth tube with the same
+    flow area."""
     inclination_deg: Inclination | None = None
-    """None means that it is not stated."""
+    """The tube's slope: 0 is horizontal, 90 is upward flow and -90 is downward flow."""
     grooved: bool = False
+    """Whether the tube has fins or grooves inside."""
     area_enlargement: float = Field(1.0, ge=1)
+    """The real inner area divided by that of a smooth tube. It is 1 for a smooth tube."""
     fins: Fins | None = None
+    """The shape of a grooved tube's fins. Only the correlations need it."""
     roughness_um: Positive | None = None
+    """The roughness of the inner wall, for a correlation that needs it."""
     process: Literal["evaporation", "condensation"] | None = None
-    """None means that the sign of `q` tells, with heat positive into the fluid."""
+    """What happens in the tube. Without it, the sign of `q` decides, and heat into the fluid is
+    positive."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -81,18 +92,21 @@ class Tube(TomlTable):
     """One entry of `[tubes]`."""
 
     outer_diameter_mm: Positive
+    """The outer diameter of the test tube."""
     equivalent_diameter_mm: Positive
     """The inner diameter of a smooth tube with the same flow area."""
     area_enlargement: float = Field(1.0, ge=1)
-    """The real inner area over that of a smooth tube. It is 1 for a smooth one."""
+    """The real inner area divided by that of a smooth tube. It is 1 for a smooth tube."""
     grooved: bool
-    """Whether it has fins or grooves inside."""
+    """Whether the tube has fins or grooves inside."""
     conductivity_W_mK: Positive
-    """The thermal conductivity of its wall."""
+    """The thermal conductivity of the tube's wall."""
     fins: Fins | None = None
+    """The shape of a grooved tube's fins. Only the correlations need it."""
     roughness_um: Positive | None = None
+    """The roughness of the inner wall, for a correlation that needs it."""
     channels: dict[str, Channel] = Field(default_factory=dict)
-    """Sensors embedded in the tube, which come and go with it."""
+    """The sensors in this tube's wall. They are used only while this tube is in the rig."""
 
     @model_validator(mode="after")
     def _has_a_wall(self) -> Self:

@@ -52,6 +52,14 @@ _DUTIES = {
 }
 _BALANCE_STATED_BY = {"section": "section_gain_W", "preheater": "preheater_loss_W"}
 _FACTOR_STATED_BY = "annulus_factor"
+_UNCERTAINTY_KEYS = {
+    _FACTOR_STATED_BY: "The uncertainty of the annulus's `factor`. A Wilson plot replaces it.",
+    "drop_shape": "The uncertainty of `drop_shape`, if one gauge measures the whole pressure drop."
+    " Without it, 1 is used.",
+    "inclination_deg": "The uncertainty of the tube's slope.",
+    "tap_line_density_kg_m3": "The uncertainty of the density in the pressure sensors' lines.",
+    "jacket_heat_capacity_percent": "The uncertainty of the heat capacity of the jacket's fluid.",
+}
 _COLUMNS = (
     columns.MASS_FLUX,
     columns.QUALITY,
@@ -93,45 +101,70 @@ class DoublePipe(Kind):
             "inlet_quality",
         }
     )
+    UNCERTAINTY_KEYS = _UNCERTAINTY_KEYS
     PRESET_RIG = "the rig of Watanabe (2016)"
     HAS_TUBES = True
 
     sensors: Sensors
+    """The channels that belong to the whole test section. Give either the preheater's channels or
+    those of a superheated state."""
     subsections: list[Subsection] = Field(min_length=1)
-    """The jacketed lengths, in the refrigerant's direction."""
+    """The jacketed lengths of the tube, in the direction of the refrigerant's flow."""
     preheater_electric_loss: Line = NO_LINE
+    """The heat that the preheater loses, as a straight line against its electric power. A
+    heat-balance calibration can fit it."""
     preheater_air_gain: Line = NO_LINE
+    """The heat that the preheater gains from the air, as a straight line against its pipe's
+    temperature minus the air's."""
     section_air_gain: Line = NO_LINE
+    """The heat that all jackets together gain from the air, as a straight line against the water's
+    temperature minus the air's."""
     jacket_fluid: str = "Water"
-    """What flows in the jackets. Glycol that is taken for water gives a wrong α."""
+    """The fluid in the jackets, which the other keys call water. If you use glycol, say so here, or
+    α will be wrong."""
     water_pressure_kPa: Positive = 101.325
+    """The absolute pressure in the jackets, at which the water's properties are taken."""
     water_pump: str | None = None
     """The output that pumps the jacket's fluid, if PhaseRig sets it."""
     annulus: Annulus | None = None
+    """The gap in which the jacket's fluid flows. With it, α can be found without wall sensors."""
     inclination_deg: Inclination = 0.0
-    """0 is horizontal, 90 is upward flow and -90 downward."""
+    """The tube's slope: 0 is horizontal, 90 is upward flow and -90 is downward flow."""
     tap_line_density_kg_m3: NotNegative | None = None
-    """Of the liquid in the dP sensor's lines, or 0 for vapour. An inclined tube needs it."""
+    """The density of the liquid in the lines of the differential pressure sensors, or 0 if they
+    hold vapour. An inclined tube needs it."""
     drop_shape: NotNegative = 1.0
-    """How one gauge's drop is shared out: evenly at 0, and by the quality at 1."""
+    """How the pressure drop is shared among the subsections if one gauge measures all of it: evenly
+    with 0, and according to the quality with 1."""
     min_subcooling_K: NotNegative = 1.0
-    """A point is flagged if its inlet liquid is nearer to boiling than this."""
+    """A point is flagged if the liquid before the preheater is nearer to boiling than this."""
     min_superheat_K: NotNegative = 3.0
+    """A point is flagged if the vapour at `superheated_temperature` is less than this above its dew
+    point."""
     min_wall_difference_K: Positive = 0.3
-    """A point is flagged if wall and fluid differ by less than this."""
+    """A point is flagged if the wall and the fluid differ by less than this."""
     min_water_difference_K: NotNegative = 0.1
+    """A point is flagged if the water's temperature changes by less than this in a subsection."""
     max_wall_spread_K: Positive = 2.0
-    """A point is flagged if the wall sensors at one place differ by more than this."""
+    """A point is flagged if the wall sensors of one subsection differ by more than this."""
     max_saturation_offset_K: Positive = 1.0
-    """A point is flagged if a fluid thermometer is further than this from what it should read."""
+    """A point is flagged if the inlet or the outlet thermometer is further than this from the
+    saturation temperature."""
     max_blend_offset_K: Positive = 2.0
-    """The same limit for a blend."""
+    """For a blend, this limit replaces `max_saturation_offset_K`."""
     max_balance_error_percent: Positive = 5.0
+    """If the refrigerant leaves subcooled, a point is flagged when its energy balance is off by
+    more than this."""
     min_refrigerant_resistance_percent: NotNegative = 25.0
+    """Without wall sensors, a point is flagged if the refrigerant's side has less than this share
+    of the thermal resistance."""
     blend_temperature: Literal["measured", "equilibrium"] = "measured"
+    """Where a blend's temperature comes from: `measured` uses the inlet and outlet thermometers,
+    and `equilibrium` computes it from pressure and enthalpy."""
     min_mass_flux_kg_m2s: Positive = 5.0
-    """Below this, a point is flagged as having no flow."""
+    """Below this mass flux, a point is flagged as having no refrigerant flow."""
     min_water_flow_kg_h: Positive = 5.0
+    """Below this flow in the jackets, a point is flagged as having no water flow."""
 
     @model_validator(mode="after")
     def _measures_pressure_one_way(self) -> Self:

@@ -19,7 +19,10 @@ class Line(TomlTable):
     """A straight line that was fitted to a heat balance. It gives watts."""
 
     slope: float
+    """The slope of the line: watts for each watt of power, or for each kelvin of temperature
+    difference."""
     intercept: float
+    """The line's value at zero, in watts."""
 
 
 NO_LINE = Line(slope=0.0, intercept=0.0)
@@ -32,33 +35,42 @@ class Sensors(TomlTable):
     """
 
     refrigerant_flow: str
-    """The mass flow in the tube."""
+    """The channel of the mass flow in the tube."""
     water_flow: str
-    """The mass flow in the jackets."""
+    """The channel of the mass flow in the jackets."""
     preheater_power: str | None = None
+    """The channel of the preheater's power."""
     preheater_pressure: str | None = None
-    """The pressure at the preheater's inlet."""
+    """The channel of the absolute pressure at the preheater's inlet."""
     preheater_temperature: str | None = None
-    """The liquid's temperature at the preheater's inlet, where it is still subcooled."""
+    """The channel of the temperature at the preheater's inlet, where the liquid is still
+    subcooled."""
     preheater_air: str | None = None
-    """The air around the preheater. Without it, no heat is gained from that air."""
+    """The channel of the air's temperature around the preheater. Without it, no heat is gained from
+    that air."""
     preheater_pipe: list[str] = Field(default_factory=list)
-    """The sensors on the preheater's pipe, which are averaged."""
+    """The channels of the thermometers on the preheater's pipe, which are averaged."""
     superheated_pressure: str | None = None
-    """Where the vapour is superheated. Give this and its temperature in place of a preheater."""
+    """The channel of the absolute pressure at a place where the vapour is superheated. Give it in
+    place of the preheater's channels."""
     superheated_temperature: str | None = None
+    """The channel of the temperature at the place of `superheated_pressure`."""
     precondenser_heat: str | None = None
-    """The heat that is taken out of the refrigerant, which is positive."""
+    """The channel of the heat that is taken out of the refrigerant between the superheated state
+    and the test section. This heat is positive."""
     inlet_pressure: str
-    """The absolute pressure at the test section's inlet."""
+    """The channel of the absolute pressure at the test section's inlet."""
     inlet_temperature: str | None = None
+    """The channel of the refrigerant's temperature at the test section's inlet."""
     outlet_temperature: str | None = None
+    """The channel of the refrigerant's temperature at the test section's outlet."""
     inlet_tap: str | None = None
-    """The inlet pressure minus the pressure before the first subsection."""
+    """The channel of the inlet pressure minus the pressure just before the first subsection."""
     dP_inlet_minus_outlet: str | None = None
-    """The drop over the whole test section, if one gauge measures it."""
+    """The channel of the pressure drop over the whole test section, if one gauge measures it."""
     section_air: str | None = None
-    """The air around the jackets. Without it, no heat is gained from that air."""
+    """The channel of the air's temperature around the jackets. Without it, no heat is gained from
+    that air."""
 
     @model_validator(mode="after")
     def _has_one_reference_state(self) -> Self:
@@ -99,19 +111,22 @@ class Subsection(TomlTable):
     length_mm: Positive
     """The length over which heat is exchanged."""
     tap_spacing_mm: Positive | None = None
-    """The distance between its two pressure taps."""
+    """The distance between the subsection's two pressure taps."""
     water_in: str
-    """The channel of the water that enters its jacket."""
+    """The channel of the water's temperature where it enters this jacket."""
     water_out: str
-    """The channel of the water that leaves its jacket."""
+    """The channel of the water's temperature where it leaves this jacket."""
     outlet_tap: str | None = None
-    """The inlet pressure minus the pressure after this subsection."""
+    """The channel of the test section's inlet pressure minus the pressure after this subsection."""
     dP_inlet_minus_outlet: str | None = None
-    """The pressure before this subsection minus the pressure after it."""
+    """The channel of the pressure drop over this subsection alone. Give it in place of
+    `outlet_tap`."""
     walls: list[str] = Field(default_factory=list)
-    """The channels of its wall sensors, which are averaged."""
+    """The channels of the wall sensors, which are averaged. A sensor that only another tube has is
+    ignored."""
     wall_weights: list[Positive] | None = None
-    """The weight of each wall sensor, such as 1; 2; 1 for a top, one side and a bottom."""
+    """The weight of each wall sensor in the mean, such as 1, 2 and 1 for the top, one side and the
+    bottom."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -135,4 +150,5 @@ class Annulus(TomlTable):
     diameter_mm: Positive
     """The inner diameter of the outer pipe."""
     factor: Positive = 1.0
-    """What Gnielinski's coefficient is multiplied by. A Wilson plot finds it."""
+    """Gnielinski's heat-transfer coefficient for the jacket is multiplied by this. A Wilson plot
+    finds it."""

@@ -49,20 +49,23 @@ class Port(TomlTable):
     """A pressure port, and how far it lies below the top of the first section."""
 
     channel: str
+    """The channel of the absolute pressure at this port."""
     position_mm: float
-    """Its distance below the top of the first section."""
+    """The port's distance below the top of the first section."""
 
 
 class HeatedSection(TomlTable):
     """One length of the plate, with its own heater and wall thermocouples."""
 
     length_mm: Positive
+    """The section's length in the direction of the flow."""
     power: str
-    """The channel of its heater's power."""
+    """The channel of the power of this section's heater."""
     walls: list[str] = Field(min_length=1)
-    """The channels of its wall sensors, which are averaged."""
+    """The channels of the wall sensors, which are averaged."""
     wall_areas: list[Positive] | None = None
-    """The weight of each wall sensor in that mean."""
+    """The area that each wall sensor stands for, which is its weight in the mean. Only the ratios
+    matter."""
     fluid: str | None = None
     """The channel of the film's temperature, if it is measured here."""
 
@@ -111,27 +114,33 @@ class FallingFilm(Kind):
     inlet_temperature: str
     """The channel of the liquid's temperature at the inlet."""
     inlet_pressure: str
-    """The channel of the pressure at the inlet."""
+    """The channel of the absolute pressure at the inlet."""
     ports: list[Port] = Field(min_length=1)
+    """The pressure ports along the plate, from the top down."""
     sections: list[HeatedSection] = Field(min_length=1)
+    """The heated sections of the plate, from the top down."""
     base_area_m2: Positive
     """The heated area of all sections together, without fins. q and α are given on it."""
     flow_area_m2: Positive
+    """The cross-section of the flow passage. The mass flux is given on it."""
     hydraulic_diameter_mm: Positive
+    """The hydraulic diameter of the flow passage."""
     area_enlargement: float = Field(ge=1)
-    """The real area over the base area."""
+    """The real heated area, with its fins, divided by the base area."""
     heat_loss_percent: float = Field(0.0, ge=0, lt=100)
-    """The share of the power that never reaches the film. A heat balance can measure it."""
+    """The share of the power that never reaches the film. A heat-balance calibration can measure
+    it."""
     min_subcooling_K: NotNegative = 0.3
-    """A point is flagged if its inlet liquid is nearer to boiling than this."""
+    """A point is flagged if the liquid at the inlet is nearer to boiling than this."""
     min_wall_difference_K: Positive = 0.3
-    """A point is flagged if wall and fluid differ by less than this."""
+    """A point is flagged if the wall and the fluid differ by less than this."""
     max_wall_spread_K: Positive = 2.0
-    """A point is flagged if the wall sensors at one place differ by more than this."""
+    """A point is flagged if the wall sensors of one section differ by more than this."""
     max_saturation_offset_K: Positive = 1.0
-    """A point is flagged if a fluid thermometer is further than this from what it should read."""
+    """A point is flagged if a thermometer in the film is further than this from the saturation
+    temperature."""
     min_mass_flux_kg_m2s: Positive = 5.0
-    """Below this, a point is flagged as having no flow."""
+    """Below this mass flux, a point is flagged as having no flow."""
     dryout_quality: float = Field(0.9, gt=0, le=1)
     """The outlet quality above which the wall may dry out. The loops do not heat beyond it."""
 

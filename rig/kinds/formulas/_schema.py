@@ -42,11 +42,22 @@ class FormulaSection(Kind):
     DEFAULTS = {"fluid": "", "instruments": {}, "test_section": {}, "steady": _NO_GATES}  # noqa: RUF012
 
     formulas: dict[str, str] = Field(default_factory=dict)
+    """The named steps of the calculation, in any order, such as `power / (pi * d * L)`. Inside a
+    formula everything is in SI, with temperatures in kelvin."""
     results: ResultsTable = Field(default_factory=dict)
+    """The formulas, channels and constants that the tables show, in this order. With no results,
+    each point lists the channels."""
     flags: FlagsTable = Field(default_factory=dict)
+    """The conditions under which results are in doubt. The name of each entry is the
+    flag's text."""
     charts: list[StatedChart] = Field(default_factory=list)
+    """The charts of the window and the report. They replace the usual chart."""
     predictions: dict[str, StatedPrediction] = Field(default_factory=dict)
+    """Your own correlations, which the report scores. The name of each entry is the correlation's
+    name."""
     bore: TubeShape | None = None
+    """The tube in which the fluid flows. With it, the built-in correlations and flow maps
+    are used."""
 
     # `completed` finds these, from the rig's channels and constants.
     _columns: dict[str, Column] | None = PrivateAttr(None)

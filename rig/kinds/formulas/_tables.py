@@ -28,9 +28,14 @@ class Result(TomlTable):
     """One entry of `results`: a column of the tables."""
 
     unit: UnitName
+    """The unit in which the result is shown. A difference of temperatures is in `K`."""
     label: str = ""
+    """The result's name in the window and the report. Exported files keep its own name."""
     decimals: int | None = Field(default=None, ge=0, le=12)
+    """The number of decimals in the window and the report. It does not round exported files."""
     main: bool = True
+    """Whether the tables on the screen and in the report show this result. Exported files always
+    have it."""
 
     @field_validator("unit")
     @classmethod
@@ -57,25 +62,35 @@ class StatedFlag(TomlTable):
     """One entry of `flags`: a condition under which results are in doubt."""
 
     when: str
+    """The condition that raises the flag, such as `x <= 0 or x >= 1`."""
     affects: Names | None = Field(None, min_length=1)
-    """None means every result."""
+    """The results that the flag puts in doubt, with those that are computed from them. Without it,
+    every result is in doubt."""
 
 
 class StatedChart(TomlTable):
     """One of `[[test_section.charts]]`."""
 
     x: str
+    """The result on the horizontal axis."""
     y: Names = Field(min_length=1)
+    """The results that are drawn as dots, with their U95. They must have the same unit."""
     lines: Names = Field(default_factory=list)
+    """The results that are drawn as lines, such as predictions."""
     over: Literal["points", "sections"] = "points"
+    """With `points`, the chart shows all points together. With `sections`, it runs along
+    one point."""
     logarithmic: bool = False
+    """Whether both axes are logarithmic."""
 
 
 class StatedPrediction(TomlTable):
     """One entry of `predictions`: a result that predicts another."""
 
     predicted: str
+    """The result that holds the correlation's value."""
     measured: str
+    """The measured result that the correlation predicts."""
 
 
 def name_problem(name: str) -> str | None:

@@ -32,6 +32,16 @@ from rig.rigfile import (
 from rig.rigfile.offered_loops import can_steer, flow_loop, flux_loop, heater_of, only_output
 
 _Percent = Annotated[float, Field(ge=0, lt=100)]
+_UNCERTAINTY_KEYS = {
+    "heat_loss_W_K": "The uncertainty of the tube's `heat_loss_W_K`. A heat-balance calibration"
+    " replaces it.",
+    "preheater_loss_points": "The uncertainty of the preheater's `heat_loss_percent`, in percentage"
+    " points of its power.",
+    "preheater_loss_W_K": "The uncertainty of the preheater's `heat_loss_W_K`. A heat-balance"
+    " calibration replaces it.",
+    "drop_shape": "The uncertainty of `drop_shape`. Without it, 1.4 is used for an even fall, and 1"
+    " for a fall according to the quality.",
+}
 _HOTTEST_CONDENSER = 30.0  # K above its cooler
 
 
@@ -39,24 +49,30 @@ class WallStation(TomlTable):
     """A place along the heated length where the outer wall's temperature is read."""
 
     position_mm: NotNegative
-    """Its distance from the start of the heated length."""
+    """The station's distance from the start of the heated length."""
     walls: list[str] = Field(min_length=1)
-    """The channels of its wall sensors, which are averaged."""
+    """The channels of the wall sensors at this station, which are averaged."""
 
 
 class Preheater(TomlTable):
     """A heater before the tube. The fluid enters it as a liquid, and may leave it boiling."""
 
     power: str
-    """The channel of its power."""
+    """The channel of the preheater's power. If water heats it, use a computed channel."""
     inlet_temperature: str
-    """The channel of the liquid's temperature before it, where that is still subcooled."""
+    """The channel of the temperature before the preheater, where the liquid is still subcooled."""
     inlet_pressure: str | None = None
-    """The channel of the pressure there. Without it, the tube's inlet pressure serves."""
+    """The channel of the absolute pressure before the preheater. Without it, the tube's inlet
+    pressure is used."""
     walls: list[str] = Field(default_factory=list)
+    """The channels of the thermometers on the preheater's outside, which are averaged for its heat
+    loss."""
     air: str | None = None
+    """The channel of the air's temperature around the preheater."""
     heat_loss_percent: _Percent = 0.0
+    """The share of the preheater's power that never reaches the fluid."""
     heat_loss_W_K: NotNegative = 0.0
+    """The preheater's heat loss for each kelvin by which its outside is warmer than the air."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -90,6 +106,7 @@ class HeatedTube(Kind):
     IDENTIFYING_COLUMNS = (own.REGION,)
     PREDICTIONS = own.PREDICTIONS
     PARTIAL_FLAGS = own.PARTIAL_FLAGS
+    UNCERTAINTY_KEYS = _UNCERTAINTY_KEYS
     SIMULATION_KEYS = frozenset(
         {"pressure_kPa", "heat_loss_factor", "lag_factor", "gain_factor", "zero_drift_kPa"}
     )
@@ -99,61 +116,86 @@ class HeatedTube(Kind):
     power: str
     """The channel of the power that heats the tube."""
     inlet_temperature: str | None = None
-    """The channel at the tube's inlet. With a preheater, it only checks the energy balance."""
+    """The channel of the fluid's temperature at the tube's inlet. With a preheater it is optional,
+    and only checks the energy balance."""
     outlet_temperature: str | None = None
-    """The channel at the tube's outlet. It only checks the energy balance."""
+    """The channel of the fluid's temperature at the tube's outlet. It only checks the energy
+    balance."""
     inlet_pressure: str | None = None
-    """A channel. Give one absolute pressure, or any two of inlet, outlet and drop."""
+    """The channel of the absolute pressure at the inlet. Give one absolute pressure, or any two of
+    the inlet pressure, the outlet pressure and the drop."""
     outlet_pressure: str | None = None
+    """The channel of the absolute pressure at the outlet."""
     pressure_drop: str | None = None
     """The channel of the inlet's pressure minus the outlet's."""
     air: str | None = None
     """The channel of the air's temperature, for the heat loss."""
     preheater: Preheater | None = None
+    """A heater before the tube. The fluid enters it as a liquid, and may leave it boiling."""
     stations: list[WallStation] = Field(min_length=1)
+    """The places along the tube where the outer wall's temperature is measured. Each gives one row
+    of results."""
     heating: Literal["direct", "external"]
-    """It is direct if a current flows in the wall, and external if a heater lies around it."""
+    """Choose `direct` if a current flows through the wall, or `external` if a heater lies around
+    the tube."""
     inner_diameter_mm: Positive
-    """For a grooved tube, give the equivalent diameter."""
+    """The tube's inner diameter. For a grooved tube, give that of a smooth tube with the same flow
+    area."""
     outer_diameter_mm: Positive
+    """The tube's outer diameter."""
     heated_length_mm: Positive
+    """The length over which the tube is heated."""
     inlet_tap_mm: NotNegative = 0.0
-    """How far the inlet's tap is before the heated length."""
+    """The distance from the inlet's pressure tap to the start of the heated length."""
     outlet_tap_mm: NotNegative = 0.0
-    """How far the outlet's tap is after the heated length."""
+    """The distance from the end of the heated length to the outlet's pressure tap."""
     inclination_deg: Inclination | None = None
-    """0 is horizontal, 90 is upward flow and -90 downward."""
+    """The tube's slope: 0 is horizontal, 90 is upward flow and -90 is downward flow. Without it, no
+    friction gradient is computed."""
     tap_line_density_kg_m3: NotNegative | None = None
-    """Of the liquid in the dP sensor's lines, or 0 for vapour. An inclined tube needs it."""
+    """The density of the liquid in the lines of the differential pressure sensor, or 0 if they hold
+    vapour. An inclined tube with `pressure_drop` needs it."""
     grooved: bool = False
+    """Whether the tube has fins or grooves inside."""
     area_enlargement: float = Field(1.0, ge=1)
-    """The real inner area over that of a smooth tube. It is 1 for a smooth one."""
+    """The real inner area divided by that of a smooth tube. It is 1 for a smooth tube."""
     fins: Fins | None = None
+    """The shape of a grooved tube's fins. Only the correlations need it."""
     roughness_um: Positive | None = None
+    """The roughness of the inner wall, for a correlation that needs it."""
     conductivity_W_mK: Positive
     """The thermal conductivity of the tube's wall."""
     heat_loss_percent: _Percent = 0.0
-    """The share of the power that never reaches the tube, such as that of the leads."""
+    """The share of the power that never reaches the tube, such as the loss in the leads."""
     heat_loss_W_K: NotNegative = 0.0
-    """The whole tube's loss for each kelvin by which its wall is warmer than the air."""
+    """The whole tube's heat loss for each kelvin by which its wall is warmer than the air. A
+    heat-balance calibration can measure it."""
     drop_shape: NotNegative = 0.0
-    """How the drop between the taps is shared out: evenly at 0, and by the quality at 1."""
+    """How the pressure falls between the two taps: evenly with 0, and according to the quality with
+    1. For a large drop, 1 is better."""
     detachment_void: float = Field(0.05, gt=0, lt=1)
+    """In subcooled boiling, the void fraction from which the bubbles count as detached. It is the
+    border between regions II and III."""
     min_subcooling_K: NotNegative = 1.0
-    """A point is flagged if its inlet liquid is nearer to boiling than this."""
+    """A point is flagged if the liquid at the inlet, or before the preheater, is nearer to boiling
+    than this."""
     min_wall_difference_K: Positive = 0.3
-    """A point is flagged if wall and fluid differ by less than this."""
+    """A point is flagged if the wall and the fluid differ by less than this."""
     max_wall_spread_K: Positive = 2.0
-    """A point is flagged if the wall sensors at one place differ by more than this."""
+    """A point is flagged if the wall sensors of one station differ by more than this."""
     min_mass_flux_kg_m2s: Positive = 5.0
-    """Below this, a point is flagged as having no flow."""
+    """Below this mass flux, a point is flagged as having no flow."""
     max_saturation_offset_K: Positive = 1.0
-    """A point is flagged if a fluid thermometer is further than this from what it should read."""
+    """A point is flagged if the inlet or the outlet thermometer is further than this from the
+    temperature that the energy balance gives."""
     max_blend_offset_K: Positive = 2.0
-    """The same limit for a blend."""
+    """For a blend, this limit replaces `max_saturation_offset_K`."""
     max_quality_change: Positive = 0.4
+    """The friction gradient is flagged if the quality changes by more than this between
+    the taps."""
     dryout_quality: float = Field(0.7, gt=0, le=1)
-    """The outlet quality above which the wall may dry out. The loops do not heat beyond it."""
+    """The outlet quality above which the wall may dry out. The loops do not heat beyond it, so
+    raise it to study dry-out."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:

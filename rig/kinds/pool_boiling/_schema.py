@@ -66,19 +66,24 @@ class Thermocouple(TomlTable):
     """A thermocouple in the block, and its depth below the boiling surface."""
 
     channel: str
+    """The thermocouple's channel."""
     depth_mm: NotNegative
-    """How far it lies below the boiling surface."""
+    """The thermocouple's depth below the boiling surface."""
 
 
 class SideLoss(TomlTable):
     """The heat that the block's side loses to the air, below its insulated part."""
 
     insulated_mm: NotNegative
+    """The side is insulated from the boiling surface down to this depth, and loses heat
+    below it."""
     air_degC: float = Field(ge=-273)
+    """The temperature of the air around the block."""
     coefficient_W_m2K: NotNegative | None = None
-    """The side's heat-transfer coefficient. If it is None, it is fitted to each point."""
+    """The side's heat-transfer coefficient. Without it, it is fitted to each point, which needs
+    thermocouples at four depths."""
     length_mm: Positive | None = None
-    """The depth at which the block ends. Only the heat balance needs it."""
+    """The depth at which the block ends. A heat-balance calibration needs it."""
 
     @property
     def usual_W_m2K(self) -> float:
@@ -90,22 +95,28 @@ class NaturalConvection(TomlTable):
     """The surface's law without boiling: q = coefficient × dT^exponent, in SI."""
 
     coefficient: Positive
+    """The heat flux at a superheat of 1 K, in W/m²."""
     exponent: float = Field(gt=0, le=3)
+    """The power to which the superheat is raised."""
 
 
 class PorousLayer(TomlTable):
     """A sintered layer on the surface, as O'Neill et al. (1972) describe it."""
 
     particle_diameter_um: Positive
+    """The diameter of the layer's particles."""
     beta_per_m: Positive
+    """The layer's geometric factor β in the model."""
 
 
 class Rohsenow(TomlTable):
     """The constants of Rohsenow's correlation for this liquid on this surface."""
 
     surface_constant: float = Field(gt=0, le=1)
+    """Rohsenow's constant `C_sf` for this liquid on this surface."""
     prandtl_exponent: Annotated[float, Field(gt=0, le=3)] | None = None
-    """If it is None, it is 1 for water and 1.7 for any other liquid."""
+    """The exponent of the Prandtl number. Without it, it is 1 for water and 1.7 for any other
+    liquid."""
 
 
 _BOILING_CURVE = Chart(
@@ -205,11 +216,13 @@ class PoolBoiling(Kind):
     FROM_ENTRIES = (shared.SITES, NATURAL, BOILING, KOCAMUSTAFAOGULLARI, TIEN, HARA, MIKIC)
 
     thermocouples: list[Thermocouple] = Field(min_length=2)
-    """Those along the block, two or more. Their profile gives q and the surface's temperature."""
+    """The thermocouples in the block, of which there must be two or more. Their profile gives the
+    heat flux and the surface's temperature."""
     liquid: list[str] = Field(default_factory=list)
     """The channels of the liquid's temperature."""
     pressure: str | None = None
-    """The channel of the pool's pressure. Without it, the liquid is taken as saturated."""
+    """The channel of the pool's absolute pressure. Without it, the liquid is taken to be
+    saturated."""
     power: str | None = None
     """The channel of the heater's power. It only checks the heat flux."""
     diameter_mm: Positive
@@ -219,26 +232,46 @@ class PoolBoiling(Kind):
     conductivity_at_degC: float = 100.0
     """The temperature at which the block has that conductivity."""
     conductivity_per_K: float = 0.0
-    """The W/(m K) that the conductivity gains for each kelvin warmer. Copper has about -0.07."""
+    """How much the conductivity rises for each kelvin. Copper has about -0.07."""
     liquid_depth_mm: NotNegative = 0.0
-    """From the surface up to where the pressure, or else the liquid, is measured."""
+    """The depth of liquid between the boiling surface and the place where the pressure is measured.
+    With no pressure, measure up to the liquid's thermometers."""
     side_loss: SideLoss | None = None
+    """The heat that the side of the block loses to the air. Without it, the side is taken to be
+    insulated."""
     critical_heat_flux_W_m2: Positive | None = None
-    """That of your surface, if you know it. Otherwise Zuber's is used."""
+    """The critical heat flux of your surface, if you know it. Without it, Zuber's value is used."""
     natural_convection: NaturalConvection | None = None
+    """The surface's heat flux without boiling, as q = coefficient × dT^exponent. It gives the
+    result `q_natural`."""
     contact_angle_deg: Annotated[float, Field(gt=0, lt=180)] | None = None
+    """The liquid's contact angle on the surface, for the correlation of Kocamustafaogullari and
+    Ishii (1983)."""
     plain_curve: _Pairs | None = None
-    """A plain surface's boiling curve to compare with, as pairs [dT, q] by rising q."""
+    """A plain surface's boiling curve to compare with. Give pairs of the superheat in K and the
+    heat flux in W/m², in order of rising heat flux."""
     cavity_radius_um: Positive | None = None
+    """The radius of the surface's cavities. It gives `dT_nucleus`, the superheat at which a bubble
+    can grow."""
     porous_layer: PorousLayer | None = None
+    """A sintered layer on the surface, for the model of O'Neill et al. (1972)."""
     roughness_um: Annotated[float, Field(gt=0, le=1000)] | None = None
-    """The surface's mean roughness Ra, for Cooper's and Gorenflo's correlations."""
+    """The surface's mean roughness Ra, for Cooper's and Gorenflo's correlations. Without it, 0.4 µm
+    is used."""
     gorenflo_alpha_0_W_m2K: Positive | None = None
+    """For Gorenflo's correlation, the fluid's α at 20 kW/m² and a reduced pressure of 0.1. Give it
+    for a fluid that is not in his table, such as R245fa."""
     rohsenow: Rohsenow | None = None
+    """The constants of Rohsenow's correlation for this liquid on this surface."""
     min_power_share: float = Field(0.5, ge=0, le=1)
+    """A point is flagged if less than this fraction of the heater's power reaches the surface."""
     min_superheat_K: Positive = 0.3
+    """A point is flagged if the surface is less than this above the saturation temperature."""
     max_residual_K: Positive = 0.5
+    """A point is flagged if the block's thermocouples are further than this from the fitted
+    profile, as a root mean square."""
     max_saturation_offset_K: Positive = 1.0
+    """A point is flagged if the liquid is further than this from the saturation temperature."""
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:

@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 
 from drivers import Settings, UnloadedSettings
 from drivers.catalog import find_drivers
-from rig.rigfile import Kind, Rig, part_of_every_kind
+from rig.rigfile import Kind, NotNegative, Rig, part_of_every_kind
 from rig.views.editing._data import Data, Place, is_rows, value_at
 
 drivers = cache(find_drivers)
@@ -145,6 +145,11 @@ class Key:
             # A table that may take several forms offers the keys of all of them.
             for other in self.models:
                 fields |= {n: each for n, each in _fields_of(other).items() if n not in fields}
+            if self.place == ("uncertainty",):
+                fields |= {
+                    name: (NotNegative, FieldInfo(default=None, description=text))
+                    for name, text in self.kind.UNCERTAINTY_KEYS.items()
+                }
             if self.is_short and fields:
                 written = {next(iter(fields)): self.value}
             found: dict[str | int, Key] = {

@@ -1,7 +1,7 @@
 """Each key's label and help, and whether a beginner needs it.
 
-A schema's own `title`, `description` and docstrings come first. A key with none of these is
-labelled from its name, so `diameter_mm` is "Diameter [mm]".
+The help is the docstring below the key's field. A key with no listed label is labelled from its
+name, so `diameter_mm` is "Diameter [mm]".
 """
 
 import ast
@@ -13,7 +13,7 @@ from itertools import pairwise
 
 from rig.core import make_header
 from rig.views.editing._keys import Key, Shape
-from rig.views.editing._phrases import AT_HAND, COMMON, IN_OWN_UNIT, PHRASES, UNIT_ENDINGS, WORDS
+from rig.views.editing._phrases import AT_HAND, COMMON, IN_OWN_UNIT, LABELS, UNIT_ENDINGS, WORDS
 from rig.views.editing._typed import text_of
 from rig.views.editing._units import unit_of
 
@@ -22,7 +22,7 @@ def label_of(key: Key, *, with_own_unit: bool = True) -> str:
     """Return a key's label. `with_own_unit` adds the unit of the channel that it belongs to."""
     if key.is_entry:
         return str(key.place[-1] + 1) if isinstance(key.place[-1], int) else key.name
-    label = (key.field and key.field.title) or _phrase(key)[0] or _from_name(key.name)
+    label = (key.field and key.field.title) or _listed_label(key) or _from_name(key.name)
     has_unit = with_own_unit and key.name in IN_OWN_UNIT and "[" not in label
     return make_header(label, unit_of(key.parent) if has_unit and key.parent else "")
 
@@ -49,7 +49,7 @@ def meaning_of(key: Key) -> str:
         if field is key.field
         for base in table.__mro__
     )
-    text = key.field.description or next(filter(None, stated), "") or _phrase(key)[1]
+    text = key.field.description or next(filter(None, stated), "")
     return " ".join(text.split())
 
 
@@ -110,8 +110,8 @@ def _patterns(key: Key) -> list[str]:
     return [".".join(["", *names][-2:]), f"*.{key.name}"]
 
 
-def _phrase(key: Key) -> tuple[str, str]:
-    return next((PHRASES[each] for each in _patterns(key) if each in PHRASES), ("", ""))
+def _listed_label(key: Key) -> str:
+    return next((LABELS[each] for each in _patterns(key) if each in LABELS), "")
 
 
 def _from_name(name: str) -> str:

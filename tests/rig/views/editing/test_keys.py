@@ -194,7 +194,7 @@ def test_every_driver_s_keys_come_from_its_schema():
         assert len(keys) == len(settings.model_fields)
         assert not [label for label in map(label_of, keys.values()) if "_" in label]
     cards = key_in(HEAT_SINK, "instruments", "scanner", "cards")
-    assert help_of(cards) == "The model of the card in each slot."
+    assert help_of(cards).startswith("The model of the card in each slot, such as 34901A ")
 
 
 @pytest.mark.parametrize(
