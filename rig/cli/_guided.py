@@ -2,8 +2,9 @@
 
 import signal
 import sys
+import threading
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -88,8 +89,10 @@ def _guide(live: LiveProcedure) -> Draft:
                 if interrupted():
                     raise KeyboardInterrupt
                 if progress.wants != "time":
-                    with _signals_interrupting():
+                    with _stopping_meanwhile(live, interrupted), _signals_interrupting():
                         answer = _ask(progress.text, progress.wants)
+                    if interrupted():
+                        raise KeyboardInterrupt
                     progress = live.advance(answer)
                     continue
                 is_due = time.monotonic() - told_at > _REPORT_EVERY
@@ -103,6 +106,24 @@ def _guide(live: LiveProcedure) -> Draft:
         finally:
             live.stop()
     return live.draft
+
+
+@contextmanager
+def _stopping_meanwhile(live: LiveProcedure, interrupted: Callable[[], object]) -> Iterator[None]:
+    """Stop the procedure from another thread: closing a Windows console ends no wait for a line."""
+    is_answered = threading.Event()
+
+    def watch() -> None:
+        while not is_answered.wait(_POLL):
+            if interrupted():
+                live.stop()
+                return
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        is_answered.set()
 
 
 @contextmanager
