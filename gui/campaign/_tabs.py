@@ -53,6 +53,7 @@ class PlotTab(QWidget):
         self.grouping.addItems([grouping.value for grouping in Grouping])
         self.logarithmic = QCheckBox("Log axes")
         self.save = icon_button("Save figure…", "content-save")
+        self.save.setEnabled(False)  # until there is something to draw
         self.save.clicked.connect(self.view.canvas.save_action.trigger)
         for box in (self.x_result, self.y_result, self.grouping):
             box.setMinimumContentsLength(12)
@@ -132,6 +133,7 @@ class ScoresTab(QWidget):
         self.view, self.message = PointsPlot("parity"), Text(wrap=True)
         self.flagged = QCheckBox("Score flagged values too")
         self.save = icon_button("Save figure…", "content-save")
+        self.save.setEnabled(False)  # until there is something to draw
         headers = ["Correlation", "Result", "n", "MD\n[%]", "AD\n[%]", "R30\n[%]", "Out of\nrange"]
         self.table = ReadOnlyTable(headers, wide=0)
         self.table.currentCellChanged.connect(self._draw)
