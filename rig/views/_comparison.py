@@ -26,7 +26,7 @@ _FAVOURED = {
 _INCLINED = "liu-winterton-1991", "muller-steinhagen-heck-1986"  # their data include such tubes
 _TIERS = {
     Tier.INDEPENDENT: "Check: independent source.",
-    Tier.THESIS: "Check: thesis only.",
+    Tier.THESIS: "Check: thesis only, which means against Watanabe (2016) alone.",
     Tier.UNVERIFIED: "Unverified.",
 }
 

@@ -80,8 +80,9 @@ PREDICTIONS = (
             (shared.HEAT_FLUX, 19e3, 3.83e6),
         ],
         fluid="Water",
-        reference='Sekoguchi (1980), "Prediction of heat transfer characteristics in forced'
-        ' convective subcooled boiling" (in Japanese; year and journal not confirmed).',
+        reference="Sekoguchi et al. (1980), Trans. JSME B 46(401), 111-120 (in Japanese). As given"
+        ' by Sekoguchi, "Prediction of heat transfer characteristics in forced convective subcooled'
+        ' boiling" (in Japanese; year and journal not confirmed).',
     ),
     Prediction(
         "jens-lottes-1951",

@@ -14,8 +14,8 @@ from rig.rigfile import Prediction, Rig
 _TIERS = (
     "The tier says what PhaseRig's code for a correlation was checked against, and not how well it"
     " fits. Independent source: a program or a book that does not rest on the work it was copied"
-    " from. Thesis only: that work alone, which would hide a small misprint. Unverified: no check"
-    " confirms it."
+    " from. Thesis only: only the thesis or paper that it was copied from, which would hide a small"
+    " misprint. Unverified: no check confirms it."
 )
 _SHORT = {"alpha": "α", "dpdz_friction": "dp/dz"}
 _SECOND_HAND = " As given by "
