@@ -2,7 +2,7 @@
 
 import csv
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -101,6 +101,7 @@ class Heading:
     """The units as they are shown, which is nearer to how the file has them."""
 
     def __post_init__(self) -> None:
+        self.notes += prefix_notes(self.path, self.units, self.notes)
         self.spellings = self.spellings or list(map(standard_spelling, self.units))
         self.units = list(map(known_unit, self.units))
 
@@ -129,6 +130,7 @@ class Heading:
             self.names[column] = ""
 
     def set_unit(self, column: int, unit: str) -> None:
+        self.notes += prefix_notes(self.path, [unit], self.notes)
         self.units[column], self.spellings[column] = known_unit(unit), standard_spelling(unit)
 
     def take_given_units(self) -> None:
@@ -161,6 +163,19 @@ class Sheet(NamedTuple):
         """Return a sheet that still has all its rows, and the first `count` of them."""
         sample = list(itertools.islice(self.rows, count))
         return self._replace(rows=itertools.chain(sample, self.rows)), sample
+
+
+def prefix_notes(path: Path, units: Iterable[str], given: Sequence[str] = ()) -> list[str]:
+    """Return a note, unless it is already `given`, if a unit says millipascals.
+
+    Letter case is ignored in units, and on a rig `mPa` is nearly always a careless `MPa`.
+    """
+    note = (
+        f"{path}: the unit mPa is read as MPa, megapascals; if it does mean millipascals, convert"
+        " those numbers to Pa"
+    )
+    is_doubtful = any("mPa" in unit and known_unit(unit) in ("MPa", "MPaG") for unit in units)
+    return [note] if is_doubtful and note not in given else []
 
 
 def numbered_name(column: int) -> str:

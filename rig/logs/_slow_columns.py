@@ -1,5 +1,7 @@
 """Columns that are filled only in some rows, because their instrument is slower than the log."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from drivers import Status
@@ -8,6 +10,7 @@ from rig.core.long_arrays import release_memory, row_blocks
 from rig.logs._gaps import gaps_in
 from rig.logs._held import fill_held
 from rig.logs._readings import LogReadings
+from rig.logs._spelling import is_reading
 
 _FEWEST_READINGS = 4
 _LEAST_SHARE_SKIPPING = 0.25  # of a column's steps; with fewer, its empty cells are lost readings
@@ -32,6 +35,12 @@ def hold_slow_columns(log: LogReadings) -> None:
             f"{log.path}: filled only in some rows, and held between its readings:"
             f" {short_list(slow)}"
         )
+
+
+def is_slow(cells: Sequence[str], times: Array) -> bool:
+    """Return whether a column's cells, with these times, are those of a slow instrument."""
+    statuses = np.array([Status.OK if cell else Status.NOT_RECORDED for cell in cells], np.uint8)
+    return sum(map(is_reading, cells)) >= _FEWEST_READINGS and _hold(statuses, times)
 
 
 def _hold(statuses: Statuses, times: Array) -> bool:

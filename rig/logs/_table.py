@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rig.core import Array, RigError, assumed, columns_called
+from rig.core import Array, RigError, assumed, columns_called, short_list
 from rig.logs._cells import NumberReader, looks_cut
+from rig.logs._held import HELD_HEADER
 from rig.logs._limits import MOST_TABLE_CELLS, require_values
 from rig.logs._odd_rows import OddRows
 from rig.logs._open import only_part, open_content
@@ -24,6 +25,7 @@ from rig.logs._options import (
 )
 from rig.logs._readings import LogReadings
 from rig.logs._sheet import Grid, Heading, Row, Sheet
+from rig.logs._slow_columns import is_slow
 from rig.logs._spelling import SUMMARIES
 from rig.logs._time_columns import SAMPLE
 from rig.logs._time_reader import TimeReader
@@ -108,12 +110,26 @@ def read_table(path: Path, last: int | None = None) -> TextTable:
         if assumed().decimal and table.has_doubtful_numbers():
             mark_used("decimal")
     table.notes += unused_notes(path, (*LAYOUT_OPTIONS, *TIME_OPTIONS), used)
+    table.notes += _slow_column_notes(table)
     # A person may well end a table like that, so the value is kept.
     if grid.unfinished_line == table.lines[-1] and looks_cut([row[-1] for row in table.rows[-20:]]):
         table.notes.append(f"{table.place(-1)}: check that {table.rows[-1][-1]!r} is not cut off")
     if len(rows) > 2 and (label := table.rows[-1][0]) in SUMMARIES:
         table.notes.append(f"{table.place(-1)}: {label!r} is read as a row like the others")
     return table
+
+
+def _slow_column_notes(table: TextTable) -> list[str]:
+    """Return a note if the end of a log has slow columns, since only `import` holds them."""
+    if table.seconds is None or HELD_HEADER in table.names:
+        return []
+    columns = zip(table.names, zip(*table.rows, strict=True), strict=True)
+    slow = [n for n, cells in columns if n and not all(cells) and is_slow(cells, table.seconds)]
+    note = (
+        f"{table.path}: filled only in some rows: {short_list(slow)}; --last takes the empty cells"
+        " as missing readings, so use `import` for this log"
+    )
+    return [note] if slow else []
 
 
 def _with_times(heading: Heading, rows: list[Row], odd_rows: OddRows) -> tuple[list[Row], Array]:

@@ -13,6 +13,7 @@ from rig.core import RigError, known_unit
 from rig.logs._cells import blank_bad_readings
 from rig.logs._limits import require_values
 from rig.logs._readings import LogReadings
+from rig.logs._sheet import prefix_notes
 from rig.logs._spelling import is_number
 from rig.logs._times import dated_times
 
@@ -74,6 +75,7 @@ def read_ks2(file: BinaryIO, path: Path) -> LogReadings:
     times = dated_times(np.arange(rows) / frequency, f"{start[:8]}T{start[8:]}")
     names = [name or f"CH{number}" for name, number in zip(names, numbers, strict=True)]
     log = LogReadings(path, "Kyowa KS2", names, [*map(known_unit, units)], times, values, statuses)
+    log.notes += prefix_notes(path, units)
     stated = records.get(_COUNT, np.array([rows])).tolist()
     if stated != [rows]:
         log.notes.append(f"{path}: is cut short: it has {rows} of {math.prod(stated[:1])} rows")

@@ -18,6 +18,7 @@ from rig.logs._spelling import (
 )
 from rig.logs._stamps import read_stamp
 from rig.logs.formats._header import Layout, find_layout
+from rig.logs.formats._mixed import noting_mixed_columns
 from rig.logs.formats._named import sheet_below
 from rig.logs.formats._rearranged import with_channel_column, with_unit_columns
 
@@ -49,7 +50,7 @@ def plain_sheet(grid: Grid) -> Sheet:
     _take_units_from_cells(sheet.heading, sample)
     if grid.hides_percent:
         _mention_shares(sheet.heading, sample)
-    return with_channel_column(with_unit_columns(sheet))
+    return noting_mixed_columns(with_channel_column(with_unit_columns(sheet)))
 
 
 def _named_columns(grid: Grid, layout: Layout) -> list[tuple[str, str]]:

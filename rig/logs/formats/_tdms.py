@@ -16,6 +16,7 @@ from rig.logs._foreign import foreign_errors
 from rig.logs._limits import require_values
 from rig.logs._options import mark_used
 from rig.logs._readings import LogReadings
+from rig.logs._sheet import prefix_notes
 from rig.logs._times import Times, dated_times
 from rig.logs.formats._tdms_timing import Timing, are_alike, read_timings, sample_times
 
@@ -162,6 +163,7 @@ def _read_part(path: Path, part: _Part, clock: Any, *, with_group: bool) -> LogR
     if len(times.elapsed) < rows or not (np.diff(times.elapsed, prepend=0) >= 0).all():
         raise RigError(f"{path}: its times go backwards, or some rows have none")
     names, units = map(list, zip(*map(_name_and_unit, channels), strict=True))
+    notes += prefix_notes(path, (_as_written(channel)[1] for channel in channels))
     if with_group:
         names = [f"{c.group_name}/{name}" for c, name in zip(channels, names, strict=True)]
     values, statuses = long_array((rows, len(names))), long_array((rows, len(names)), np.uint8)
@@ -177,8 +179,12 @@ def _read_part(path: Path, part: _Part, clock: Any, *, with_group: bool) -> LogR
     )
 
 
+def _as_written(channel: Any) -> tuple[str, str]:
+    return name_and_unit(channel.name, str(channel.properties.get("unit_string", "")))
+
+
 def _name_and_unit(channel: Any) -> tuple[str, str]:
-    name, unit = name_and_unit(channel.name, str(channel.properties.get("unit_string", "")))
+    name, unit = _as_written(channel)
     return name, known_unit(unit)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from nptdms import ChannelObject, TdmsWriter
 
 from drivers import Status
 from rig.core import assuming
@@ -168,3 +169,52 @@ def test_a_second_count_that_differs_is_pointed_out(read):
 def test_a_code_is_bad_only_where_it_cannot_be_a_reading(read, unit, usual, odd, is_bad):
     log = read(f"time [s],x [{unit}]", timed(usual, usual, odd, usual))
     assert log.statuses[:, 0].tolist() == [OK, OK, Status.FAULT if is_bad else OK, OK]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("P [mPa]", "1.5"), ("P (mPaG)", "1.5"), ("P", "1.5 mPa")]
+)
+def test_millipascals_are_megapascals_as_in_release_0_2_0_but_with_a_note(read, header, cell):
+    log = read(f"time [s],{header}", timed(cell, cell, cell))
+    assert log.units[0].startswith("MPa")
+    assert said(log).count("mPa is read as MPa") == 1
+
+
+def test_millipascals_in_a_binary_log_get_the_note(tmp_path):
+    timing = {"wf_increment": 1.0, "unit_string": "mPa"}
+    with TdmsWriter(tmp_path / "log") as writer:
+        writer.write_segment([ChannelObject("rig", "P", np.ones(3), timing)])
+    assert "mPa is read as MPa" in said(read_readings(tmp_path / "log"))
+
+
+@pytest.mark.parametrize("unit", ["MPa", "mpa", "MPA", "mPa s"])
+def test_other_spellings_of_pascals_get_no_note(read, unit):
+    assert read(f"time [s],P [{unit}]", timed(1, 2, 3)).notes == []
+
+
+IN_TURN, AT_RANDOM = [0, 1, 2] * 20, np.random.default_rng(0).integers(3, size=60).tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "label", "sensors"),
+    [("", "", IN_TURN), ("probe_nr,", "{},", IN_TURN), ("place,", "wall {},", AT_RANDOM)],
+)
+def test_several_sensors_in_one_column_get_a_note(read, header, label, sensors):
+    cells = [f"{label.format(s)}{20 + 30 * s + row % 7 // 5 / 16}" for row, s in enumerate(sensors)]
+    log = read(f"time [s],{header}T [degC]", timed(*cells))
+    assert ": T jumps between levels from row to row" in said(log)
+
+
+def test_noise_a_switch_a_counter_and_a_step_are_not_several_sensors(read):
+    noise = np.random.default_rng(0).normal(0, 0.01, 60)
+    cells = [f"{n},{row % 2},{row % 5},{row // 30},{row // 30 + n}" for row, n in enumerate(noise)]
+    assert read("time [s],noise,switch,counter,heater,T", timed(*cells)).notes == []
+
+
+def test_the_end_of_a_log_with_a_slow_column_gets_a_note(tmp_path):
+    cells = [f"{'' if row % 3 else 20},{'' if row == 25 else 5},1" for row in range(30)]
+    path = tmp_path / "log"
+    path.write_text("\n".join(["time [s],slow,one lost,full", *timed(*cells), ""]), "utf-8")
+    (note,) = read_table(path, last=20).notes
+    assert "filled only in some rows: slow; --last takes" in note
+    assert read_table(path).notes == []
