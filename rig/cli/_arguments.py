@@ -8,9 +8,12 @@ import typer
 
 from rig.cli._crash_warning import warn_if_crashed
 
-RigArgument = Annotated[str, typer.Argument(metavar="RIG", help="A preset's name or a rig file.")]
+RigArgument = Annotated[
+    str, typer.Argument(metavar="RIG", help="A rig file, or a preset's name such as double-pipe.")
+]
 SessionArgument = Annotated[
-    Path, typer.Argument(metavar="SESSION", help="A session file.", callback=warn_if_crashed)
+    Path,
+    typer.Argument(metavar="SESSION", help="The session file of a run.", callback=warn_if_crashed),
 ]
 
 

@@ -25,12 +25,23 @@ _SMOOTH_FILM = 30  # the Reynolds number up to which a falling film has no waves
 def boiling_curve(
     files: Annotated[
         list[Path],
-        Argument(metavar="SESSION|TABLE...", callback=expand_wildcards, help="Reduced points."),
+        Argument(
+            metavar="SESSION|TABLE...",
+            help="Sessions, or tables of reduced points.",
+            callback=expand_wildcards,
+        ),
     ],
-    fit: Annotated[bool, Option("--fit", help="Fit q = B dT^a n^b instead.")] = False,
-    flagged: Annotated[bool, Option("--flagged", help="Fit flagged points too.")] = False,
+    fit: Annotated[
+        bool,
+        Option(
+            "--fit", help="Fit q = B dT^a n^b instead, where n is the density of nucleation sites."
+        ),
+    ] = False,
+    flagged: Annotated[
+        bool, Option("--flagged", help="Use flagged points in the fit too.")
+    ] = False,
 ) -> None:
-    """List a pool's boiling curve, rising and falling, or fit it to the site densities."""
+    """List a pool's boiling curve, rising and falling."""
     from rig.core.columns import HEAT_FLUX, SITES, SUPERHEAT
     from rig.kinds import is_falling, values_of
     from rig.results.compare import COLUMNS, fit_power_law, read_curves
@@ -59,9 +70,17 @@ def boiling_curve(
 @commands.command()
 @reads_tables
 def distributor(
-    table: Annotated[Path, Argument(metavar="TABLE", help="A row per hole, with a column flow.")],
+    table: Annotated[
+        Path,
+        Argument(
+            metavar="TABLE", help="A table with a row for each hole, and a column named flow."
+        ),
+    ],
 ) -> None:
-    """Give each hole's deviation from an even share of a distributor's flow."""
+    """Show how evenly a distributor's holes share the flow.
+
+    It lists each hole's deviation from an even share.
+    """
     from rig.logs import read_table
 
     holes = read_table(table)
@@ -89,19 +108,35 @@ def distributor(
 
 @commands.command()
 def condensation(
-    fluid: Annotated[str, Argument(metavar="FLUID", help="A pure fluid.")],
-    temperature: Annotated[float, Option(metavar="DEGC", help="Of saturation.")],
-    difference: Annotated[float, Option(metavar="K", help="Less the wall's.", callback=positive)],
-    height: Annotated[float, Option(metavar="MM", help="Of the wall.", callback=positive)],
+    fluid: Annotated[str, Argument(metavar="FLUID", help="The name of a pure fluid.")],
+    temperature: Annotated[float, Option(metavar="DEGC", help="The saturation temperature.")],
+    difference: Annotated[
+        float,
+        Option(
+            metavar="K",
+            help="The saturation temperature minus the wall's temperature.",
+            callback=positive,
+        ),
+    ],
+    height: Annotated[
+        float, Option(metavar="MM", help="The height of the wall or the fin.", callback=positive)
+    ],
     groove_radius: Annotated[
-        float | None, Option(metavar="MM", help="Of the liquid in a flute.", callback=positive)
+        float | None,
+        Option(
+            metavar="MM", help="The radius of the liquid's surface in a groove.", callback=positive
+        ),
     ] = None,
     tip_radius: Annotated[
         float | None,
-        Option(metavar="MM", help="Of a parabolic fin that is --height high.", callback=positive),
+        Option(metavar="MM", help="The radius at the tip of a parabolic fin.", callback=positive),
     ] = None,
 ) -> None:
-    """Give film condensation on a vertical wall or a fin, and a flute's capillary hold-up."""
+    """Compute film condensation on a vertical wall or a fin.
+
+    With --groove-radius, it also gives the height to which surface tension holds liquid in a
+    groove.
+    """
     import numpy as np
 
     from rig.core.references import Tier

@@ -47,28 +47,57 @@ class _Grouping(StrEnum):
     G = "G"
 
 
-_Flagged = Annotated[bool, Option("--flagged", help="Include values that have flags.")]
+_Flagged = Annotated[bool, Option("--flagged", help="Include values that a flag puts in doubt.")]
 _MassQuality = Annotated[
     bool,
-    Option("--mass-quality", help="Give the correlations a blend's quality by mass, not by heat."),
+    Option(
+        "--mass-quality",
+        help="Give the correlations a blend's quality by mass, and not by enthalpy.",
+    ),
 ]
-_Tubes = Annotated[str | None, Option("--rig", help="The rig of a table, or its tubes' shapes.")]
+_Tubes = Annotated[
+    str | None,
+    Option(
+        "--rig",
+        metavar="RIG",
+        help="The rig file that a table belongs to. For a session, it gives the fins,"
+        " roughness and inclination that were not recorded.",
+    ),
+]
 _ReplayWith = Annotated[
     str | None,
-    Option(metavar="RIG", help="Reduce the sessions again with this rig's calibrations."),
+    Option(
+        metavar="RIG",
+        help="Compute the sessions' points again with this rig file and its calibrations.",
+    ),
 ]
 
 
 @commands.command()
 def properties(
-    fluid: Annotated[str, Argument(metavar="FLUID", help="R245fa, or 'R245fa/R134a 80/20'.")],
+    fluid: Annotated[
+        str,
+        Argument(
+            metavar="FLUID",
+            help='A fluid such as R245fa, a blend such as "R245fa/R134a 80/20", or the file of a'
+            " saturation table.",
+        ),
+    ],
     temperature: Annotated[
-        float | None, Option(metavar="DEGC", help="Of a blend: the mean of bubble and dew point.")
+        float | None,
+        Option(
+            metavar="DEGC",
+            help="The saturation temperature. For a blend, it is the mean of the bubble and the"
+            " dew point.",
+        ),
     ] = None,
-    pressure: Annotated[float | None, Option(metavar="KPA", help="Absolute.")] = None,
-    as_json: Annotated[bool, Option("--json", help="One JSON object.")] = False,
+    pressure: Annotated[float | None, Option(metavar="KPA", help="The absolute pressure.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the properties as JSON.")] = False,
 ) -> None:
-    """Give a fluid's saturation properties, in SI."""
+    """List a fluid's saturation properties, in SI units.
+
+    Give either --temperature or --pressure.
+    """
     if (temperature is None) == (pressure is None):
         raise RigError("give one of --temperature and --pressure")
     from rig.physics.fluids import add_table, names_a_table, saturation_properties
@@ -95,7 +124,10 @@ def properties(
 
 @commands.command("correlations")
 def list_correlations() -> None:
-    """List the correlations, with their sources, ranges and constants."""
+    """List the built-in correlations.
+
+    It gives the source, the range and the constants of each.
+    """
     from rig.physics.correlations import CORRELATIONS
     from rig.results.compare import catalog_listing
 
@@ -107,13 +139,24 @@ def list_correlations() -> None:
 def compare(
     files: Annotated[
         list[Path],
-        Argument(metavar="SESSION|TABLE...", callback=expand_wildcards, help="The measurements."),
+        Argument(
+            metavar="SESSION|TABLE...",
+            help="Sessions, or tables of reduced points.",
+            callback=expand_wildcards,
+        ),
     ],
-    process: Annotated[_Process | None, Option(help="Needed if q has no sign.")] = None,
-    by: Annotated[
-        list[_Grouping] | None, Option(help="Split the scores. May repeat.", case_sensitive=False)
+    process: Annotated[
+        _Process | None,
+        Option(help="What happens in the tube. It is needed if the sign of q does not show this."),
     ] = None,
-    quantity: Annotated[_Quantity | None, Option(help="Only this one.")] = None,
+    by: Annotated[
+        list[_Grouping] | None,
+        Option(
+            help="Score each tube, fluid or mass flux separately. May be repeated.",
+            case_sensitive=False,
+        ),
+    ] = None,
+    quantity: Annotated[_Quantity | None, Option(help="Score only this quantity.")] = None,
     in_range: Annotated[
         bool, Option("--in-range", help="Score each correlation only inside its range.")
     ] = False,
@@ -121,14 +164,19 @@ def compare(
     rig: _Tubes = None,
     replay_with: _ReplayWith = None,
     refit: Annotated[
-        str | None, Option(metavar="CORRELATION", help="Fit this one's constants to the data.")
+        str | None,
+        Option(metavar="CORRELATION", help="Fit this correlation's constants to the measurements."),
     ] = None,
     constant: Annotated[
-        list[str] | None, Option(help="With --refit: vary only this. May repeat.")
+        list[str] | None,
+        Option(metavar="NAME", help="With --refit, vary only this constant. May be repeated."),
     ] = None,
     mass_quality: _MassQuality = False,
 ) -> None:
-    """Score the correlations against measurements, or refit one."""
+    """Score the correlations against your measurements.
+
+    With --refit, it fits one correlation's constants to them.
+    """
     if (constant and not refit) or (refit and by):
         raise RigError("--constant goes with --refit, and --by does not")
     from rig.physics.correlations import CORRELATIONS, correlations_named
@@ -165,24 +213,29 @@ def report(
         list[Path],
         Argument(
             metavar="SESSION...",
+            help="Sessions, or tables of reduced points if you also give --rig.",
             callback=expand_wildcards,
-            help="The sessions, or with --rig tables.",
         ),
     ],
-    output: Annotated[Path, Option(help="The HTML file to write.")],
+    output: Annotated[Path, Option(metavar="FILE", help="The HTML file to write.")],
     figures: Annotated[
-        Path | None, Option(help="Also write each figure into this folder, as SVG and PDF.")
+        Path | None,
+        Option(metavar="FOLDER", help="Also write each figure into this folder, as SVG and PDF."),
     ] = None,
     correlation: Annotated[
-        list[str] | None, Option(help="Draw this one, and not the closest. May repeat.")
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Draw this correlation, and not the one that fits best. May be repeated.",
+        ),
     ] = None,
     flagged: _Flagged = False,
     rig: _Tubes = None,
     replay_with: _ReplayWith = None,
-    force: Annotated[bool, Option("--force", help="Replace files that exist.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace files that already exist.")] = False,
     mass_quality: _MassQuality = False,
 ) -> None:
-    """Write a report of figures and tables, as one HTML file."""
+    """Write a report of figures and tables as one HTML file."""
     from rig.results.report import write_report
     from rig.session import Session, require_writable
 

@@ -14,16 +14,19 @@ commands = typer.Typer()
 
 @commands.command()
 def gains(
-    session: Annotated[Path, Argument(metavar="SESSION", help="A session file.")],
-    save: Annotated[bool, Option("--save", help="Write them into the rig file.")] = False,
+    session: Annotated[Path, Argument(metavar="SESSION", help="The session file of the run.")],
+    save: Annotated[bool, Option("--save", help="Write the gains into the rig file.")] = False,
     rig: Annotated[
-        Path | None, Option(metavar="FILE", help="The rig file, if it is not the run's own.")
+        Path | None,
+        Option(
+            metavar="FILE", help="Save the gains into this rig file, and not into the run's own."
+        ),
     ] = None,
     simulated: Annotated[
-        bool, Option("--simulated", help="Save them although they come from a simulation.")
+        bool, Option("--simulated", help="Save the gains although they come from a simulation.")
     ] = False,
 ) -> None:
-    """Show the gains that a run has learned, and save them for the next run."""
+    """Show or save the gains that a run's step tests found."""
     from rig.session import Session, SimulatedGainsError, learned_gains, save_gains
 
     with Session(session) as opened:

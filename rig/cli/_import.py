@@ -26,18 +26,31 @@ commands = typer.Typer()
 def import_(
     logs: Annotated[
         list[Path],
-        Argument(metavar="LOG...", callback=expand_wildcards, help="The first one sets the scans."),
+        Argument(
+            metavar="LOG...",
+            help="The logs. Each row of the first one becomes a scan.",
+            callback=expand_wildcards,
+        ),
     ],
-    session: Annotated[Path, Option(help="The new session file.")],
+    session: Annotated[Path, Option(metavar="FILE", help="The session file to create.")],
     rig: Annotated[
-        str | None, Option(help="Match columns to this rig, and log its points.")
+        str | None,
+        Option(
+            metavar="RIG",
+            help="Match the columns to this rig's channels, and log a point at each steady state.",
+        ),
     ] = None,
     offset: Annotated[
         list[str] | None,
-        Option(metavar="[LOG=]SECONDS", help="Add this to a log's clock. May repeat."),
+        Option(
+            metavar="[LOG=]SECONDS", help="Add this many seconds to a log's clock. May be repeated."
+        ),
     ] = None,
 ) -> None:
-    """Make a session of one or more logs of other programs, merged by time."""
+    """Make a session from other programs' logs.
+
+    Several logs are merged by their times.
+    """
     if not rig:  # CoolProp would complain of every object that is left at the end
         _spare_idle_work()
     from rig import rigfile

@@ -20,16 +20,20 @@ commands = typer.Typer()
 def check(
     rig: RigArgument,
     channels: Annotated[
-        bool, Option("--channels", help="List every channel's terminal, signal and reading.")
+        bool, Option("--channels", help="List every channel's terminal, raw signal and reading.")
     ] = False,
     trace: Annotated[
-        bool, Option("--trace", help="Print every byte to and from the instruments.")
+        bool, Option("--trace", help="Print all messages to and from the instruments.")
     ] = False,
     bundle: Annotated[
         Path | None, Option(metavar="FILE", help="Write a ZIP file to send with a bug report.")
     ] = None,
 ) -> None:
-    """Validate a rig file and identify each instrument, switching nothing on or off."""
+    """Check a rig file, and test each instrument.
+
+    It lists every fault of the file. If there is none, it identifies and reads each instrument that
+    has an address, and times the read. It switches nothing on or off.
+    """
     from rig.cli._bundle import recording_check
     from rig.cli._findings import channels_listing, check_rig, instruments_listing, load_checked
     from rig.rigfile import RigFileError
@@ -60,9 +64,12 @@ def check(
 
 @commands.command()
 def allow(
-    file: Annotated[Path, Argument(metavar="FILE", help="The Python file of a driver.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="The Python file of the driver.")],
 ) -> None:
-    """Let rig files load this driver file, for as long as its content stays the same."""
+    """Allow rig files to load a driver of your own.
+
+    If the driver's file changes, you must allow it again.
+    """
     from rig.rigfile import Code
 
     if file.suffix.lower() == ".toml":
@@ -75,16 +82,30 @@ def allow(
 def emulate(
     rig: RigArgument,
     output: Annotated[
-        Path | None, Option(help="Write a copy of the rig file with the emulators' addresses.")
+        Path | None,
+        Option(
+            metavar="FILE", help="Write a copy of the rig file that has the emulators' addresses."
+        ),
     ] = None,
-    force: Annotated[bool, Option("--force", help="Replace an earlier such copy.")] = False,
-    serial: Annotated[bool, Option("--serial", help="Use pseudo-terminals, not ports.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Replace a copy that emulate wrote earlier.")
+    ] = False,
+    serial: Annotated[
+        bool,
+        Option(
+            "--serial", help="Use pseudo-terminals in place of network ports. Windows has none."
+        ),
+    ] = False,
     duration: Annotated[
-        float | None, Option(help="Stop after this many seconds.", callback=positive)
+        float | None,
+        Option(metavar="SECONDS", help="Stop after this much time.", callback=positive),
     ] = None,
-    seed: Annotated[int, Option(help="Seed of the simulated noise.", min=0)] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the simulated noise.", min=0)] = 0,
 ) -> None:
-    """Run the simulated instruments alone, in real time, and print their addresses."""
+    """Run only the simulated instruments, in real time.
+
+    It prints their addresses, so that PhaseRig or another program can connect to them.
+    """
     from rig.engine import errors_naming_the_file, stop_requests
     from rig.rigfile import load_rig
     from rig.session import without_webhook

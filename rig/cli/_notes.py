@@ -11,8 +11,15 @@ from rig.cli._console import show, tell
 
 commands = typer.Typer()
 
-_Points = Annotated[str, Option(help="Like 3, 3-5 or 3-. Without it: all of them.")]
-_Sensor = Annotated[str, Argument(metavar="SENSOR", help="The name of its channel.")]
+_Points = Annotated[
+    str,
+    Option(
+        metavar="RANGE",
+        help="The points that it applies to: 3, or 3-5, or 3- for point 3 and all later"
+        " ones. Without it, it applies to all.",
+    ),
+]
+_Sensor = Annotated[str, Argument(metavar="SENSOR", help="The name of the sensor's channel.")]
 
 
 @commands.command()
@@ -22,13 +29,19 @@ def sample(
         list[str],
         Argument(
             metavar="ANALYSIS...",
-            help="Per cent of each component, in the rig file's order, like 80.2/19.8.",
+            help="The percentage of each component, in the rig file's order, such as 80.2/19.8."
+            " Several analyses are averaged.",
         ),
     ],
-    mole: Annotated[bool, Option("--mole", help="They are by mole, and not by mass.")] = False,
+    mole: Annotated[
+        bool, Option("--mole", help="The percentages are by mole, and not by mass.")
+    ] = False,
     points: _Points = "",
 ) -> None:
-    """Store a gas-chromatograph sample of a blend, and reduce its points again."""
+    """Store a blend's measured composition.
+
+    The points are then computed again with this composition, such as one from a gas chromatograph.
+    """
     from rig.session import add_sample
 
     tell(f"{add_sample(session, analyses, by_mole=mole, points=points)}.")
@@ -48,10 +61,18 @@ def _show_points(session: Path) -> None:
 def enter(
     session: SessionArgument,
     point: Annotated[int, Argument(metavar="POINT", help="The point's number.")],
-    name: Annotated[str, Argument(metavar="NAME", help="For pool boiling: site_density, in 1/m2.")],
-    value: Annotated[str, Argument(metavar="VALUE", help="A number; or none, to withdraw it.")],
+    name: Annotated[
+        str,
+        Argument(
+            metavar="NAME", help="What you counted. For pool boiling, it is site_density, in 1/m2."
+        ),
+    ],
+    value: Annotated[str, Argument(metavar="VALUE", help="The number. Write none to remove it.")],
 ) -> None:
-    """Store a number that was counted at a point, and use it in that point's results."""
+    """Store a number that you counted at a point.
+
+    The point's results then use it.
+    """
     from rig.core import parse_scientific
     from rig.session import add_entry
 
@@ -67,12 +88,18 @@ def observe(
         list[str],
         Argument(
             metavar="PATTERN...",
-            help="stratified, wavy, slug, plug, annular, dryout, mist or bubbly; or none.",
+            help="One or more of stratified, wavy, slug, plug, annular, dryout, mist and bubbly."
+            " Write none to remove them.",
         ),
     ],
-    section: Annotated[int, Option(help="The subsection nearest to the sight glass.")] = 1,
+    section: Annotated[
+        int,
+        Option(
+            metavar="N", help="The number of the subsection that is nearest to the sight glass."
+        ),
+    ] = 1,
 ) -> None:
-    """Store the flow pattern that was seen at a point."""
+    """Store the flow pattern that you saw at a point."""
     from rig.session import add_pattern
 
     tell(f"{add_pattern(session, point, section, [] if patterns == ['none'] else patterns)}.")
@@ -82,7 +109,10 @@ def observe(
 def note(
     session: SessionArgument,
     text: Annotated[str, Argument(metavar="TEXT", help="The note, in quotes.")],
-    point: Annotated[int | None, Option(help="Without it, the note is on the run.")] = None,
+    point: Annotated[
+        int | None,
+        Option(metavar="N", help="Put the note on this point. Without it, the note is on the run."),
+    ] = None,
 ) -> None:
     """Store a note on the run or on a point."""
     from rig.session import add_note
@@ -94,9 +124,12 @@ def note(
 def reject(
     session: SessionArgument,
     point: Annotated[int, Argument(metavar="POINT", help="The point's number.")],
-    reason: Annotated[str, Argument(metavar="REASON", help="Why, in quotes.")],
+    reason: Annotated[str, Argument(metavar="REASON", help="Your reason, in quotes.")],
 ) -> None:
-    """Keep a point out of scores and figures. It stays listed."""
+    """Keep a point out of scores and figures.
+
+    The point stays in the list, and restore brings it back.
+    """
     from rig.session import reject_point
 
     tell(reject_point(session, point, reason))
@@ -107,7 +140,10 @@ def restore(
     session: SessionArgument,
     point: Annotated[int, Argument(metavar="POINT", help="The point's number.")],
 ) -> None:
-    """Take back the rejection of a point, or use one that a calibration caused."""
+    """Use a rejected point again.
+
+    It also lets you use a point that was logged during a calibration.
+    """
     from rig.session import restore_point
 
     tell(f"{restore_point(session, point)}.")
@@ -117,10 +153,13 @@ def restore(
 def leave_sensor_out(
     session: SessionArgument,
     sensor: _Sensor,
-    reason: Annotated[str, Argument(metavar="REASON", help="Why, in quotes.")],
+    reason: Annotated[str, Argument(metavar="REASON", help="Your reason, in quotes.")],
     points: _Points = "",
 ) -> None:
-    """Reduce points again without a faulty sensor. The interlocks still watch it."""
+    """Compute points again without a faulty sensor.
+
+    The interlocks still watch that sensor.
+    """
     from rig.session import leave_out
 
     tell(leave_out(session, sensor, reason, points))
@@ -129,7 +168,7 @@ def leave_sensor_out(
 
 @commands.command("use-again")
 def use_sensor_again(session: SessionArgument, sensor: _Sensor, points: _Points = "") -> None:
-    """Take back the leaving out of a sensor."""
+    """Use a sensor again that was left out."""
     from rig.session import use_again
 
     tell(f"{use_again(session, sensor, points)}.")
@@ -139,10 +178,15 @@ def use_sensor_again(session: SessionArgument, sensor: _Sensor, points: _Points 
 @commands.command()
 def pick(
     session: SessionArgument,
-    start: Annotated[float, Argument(metavar="START", help="Elapsed seconds.")],
-    end: Annotated[float, Argument(metavar="END", help="Elapsed seconds.")],
+    start: Annotated[
+        float,
+        Argument(metavar="START", help="The start of the span, in seconds since the run began."),
+    ],
+    end: Annotated[
+        float, Argument(metavar="END", help="The end of the span, in seconds since the run began.")
+    ],
 ) -> None:
-    """Make a point from a span of a finished session."""
+    """Make a point from a time span of a finished session."""
     from rig.session import add_picked_point
 
     tell(f"{add_picked_point(session, start, end)}.")

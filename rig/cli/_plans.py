@@ -16,13 +16,14 @@ if TYPE_CHECKING:
     from rig.logs import Listing
     from rig.rigfile import Rig
 
-InOrder = Annotated[bool, Option("--in-order", help="Keep the table's order of rows.")]
+InOrder = Annotated[bool, Option("--in-order", help="Run the plan's rows in the table's order.")]
 Settings = Annotated[
     list[str] | None,
     Option(
         "--with",
         metavar="SETTING=VALUE",
-        help='A setting of the plan, like scatter=0.5 or "order=up and down". May repeat.',
+        help='Change a setting of the plan, such as scatter=0.5 or "order=up and down". May'
+        " be repeated.",
     ),
 ]
 
@@ -33,16 +34,23 @@ commands = typer.Typer()
 @reads_tables
 def plan(
     source: Annotated[
-        str, Argument(metavar="RIG | SESSION", help="A preset, rig file or session.")
+        str,
+        Argument(metavar="RIG | SESSION", help="A rig file or a preset's name, or a session file."),
     ],
-    table: Annotated[Path | None, Argument(metavar="[TABLE]", help="The plan to check.")] = None,
+    table: Annotated[
+        Path | None, Argument(metavar="[TABLE]", help="The table of the plan to check.")
+    ] = None,
     in_order: InOrder = False,
     settings: Settings = None,
     save: Annotated[
-        Path | None, Option(metavar="CSV", help="Write the plan and its settings to a new table.")
+        Path | None, Option(metavar="CSV", help="Write the plan and its settings to this new file.")
     ] = None,
 ) -> None:
-    """Check a plan against a rig, or list what became of a session's plan."""
+    """Check a plan, or list the outcome of a session's plan.
+
+    With a rig and a table, it lists the rows in running order, and the expected time. With a
+    session, it lists what became of each row.
+    """
     from rig.engine import errors_naming_the_file
     from rig.engine.autopilot import (
         checked_rows,

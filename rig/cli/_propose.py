@@ -24,12 +24,21 @@ def propose(
             help="Sessions of one rig that ran a plan.",
         ),
     ],
-    count: Annotated[int, Option(help="How many conditions to propose.", min=1)] = 4,
-    result: Annotated[str, Option(metavar="NAME", help="Whose curves, if not alpha's.")] = "",
-    output: Annotated[Path | None, Option(metavar="CSV", help="Write them as a plan.")] = None,
-    force: Annotated[bool, Option("--force", help="Replace a file that exists.")] = False,
+    count: Annotated[
+        int, Option(metavar="N", help="The number of conditions to propose.", min=1)
+    ] = 4,
+    result: Annotated[
+        str, Option(metavar="NAME", help="Use the curves of this result, and not those of alpha.")
+    ] = "",
+    output: Annotated[
+        Path | None, Option(metavar="CSV", help="Write the conditions to this file, as a plan.")
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace a file that already exists.")] = False,
 ) -> None:
-    """Propose the further conditions at which a plan's curves are least certain."""
+    """Propose further conditions to measure after a plan.
+
+    It chooses the conditions at which the measured curves are least certain.
+    """
     from rig.engine.autopilot import columns_named, write_plan
     from rig.results import compare
     from rig.session import require_writable

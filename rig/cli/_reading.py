@@ -37,41 +37,80 @@ def _known_zone(name: str | None) -> str | None:
 
 _TABLE_OPTIONS = {
     "decimal": Annotated[
-        Literal["point", "comma"] | None, Option(help="The decimal mark, for numbers like 1,234.")
+        Literal["point", "comma"] | None,
+        Option(help="The file's decimal mark, if a number such as 1,234 is ambiguous."),
     ],
     "encoding": Annotated[
-        str | None, Option(callback=_known_encoding, help="Of a file that is not Unicode.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The text encoding of a file that is not Unicode, such as cp932.",
+            callback=_known_encoding,
+        ),
     ],
-    "sheet": Annotated[str | None, Option(help="A workbook's sheet, or a TDMS group.")],
+    "sheet": Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="The sheet of a workbook to read, or the group of a TDMS file."
+        ),
+    ],
     "delimiter": Annotated[
         Literal["comma", "semicolon", "tab", "space", "bar"] | None,
-        Option(help="What separates the columns."),
+        Option(help="The character that separates the columns."),
     ],
     "header_line": Annotated[
-        int | None, Option(min=0, help="The line of the column names. 0 means that there is none.")
+        int | None,
+        Option(
+            metavar="N",
+            help="The number of the line with the column names, or 0 if there is none.",
+            min=0,
+        ),
     ],
     "units_line": Annotated[
-        int | None, Option(min=0, help="The line of the units. 0 means that there is none.")
+        int | None,
+        Option(
+            metavar="N", help="The number of the line with the units, or 0 if there is none.", min=0
+        ),
     ],
     "units": Annotated[
-        str | None, Option(help="The columns' units, like s,degC,kPa or T_in=degC,P=kPa.")
+        str | None,
+        Option(
+            metavar="UNITS",
+            help="The columns' units, in order as in s,degC,kPa or by name as in T_in=degC,P=kPa.",
+        ),
     ],
 }
 _LOG_OPTIONS = _TABLE_OPTIONS | {
     "dates": Annotated[
-        Literal["dmy", "mdy", "ymd"] | None, Option(help="The order, for dates like 01/02/24.")
+        Literal["dmy", "mdy", "ymd"] | None,
+        Option(help="The order of day, month and year in a date such as 01/02/24."),
     ],
     "timezone": Annotated[
-        str | None, Option(callback=_known_zone, help="Of times with no zone, like Asia/Tokyo.")
+        str | None,
+        Option(
+            metavar="ZONE",
+            help="The time zone of times that state none, such as Asia/Tokyo.",
+            callback=_known_zone,
+        ),
     ],
     "time_column": Annotated[
-        str | None, Option(help='The time column: its name, or like "column 2".')
+        str | None,
+        Option(
+            metavar="NAME",
+            help='The column that holds the time. Give its name, or its place as in "column 2".',
+        ),
     ],
     "time_unit": Annotated[
-        Literal["s", "ms", "min", "h", "d"] | None, Option(help="Of a time column with no unit.")
+        Literal["s", "ms", "min", "h", "d"] | None,
+        Option(help="The unit of a time column that states none."),
     ],
     "interval": Annotated[
-        float | None, Option(callback=positive, help="Seconds between rows that have no time.")
+        float | None,
+        Option(
+            metavar="SECONDS",
+            help="The time between two rows of a log that has no time column.",
+            callback=positive,
+        ),
     ],
 }
 

@@ -21,7 +21,14 @@ commands.add_typer(_notes.commands)
 commands.add_typer(_compare.commands)
 commands.add_typer(_boiling.commands)
 
-_AsLogged = Annotated[bool, Option("--as-logged", help="Leave out all that was added by hand.")]
+_AsLogged = Annotated[
+    bool,
+    Option(
+        "--as-logged",
+        help="Give the points as they were first logged, without anything that was added or"
+        " changed by hand.",
+    ),
+]
 
 
 @contextmanager
@@ -36,16 +43,29 @@ def _collector_paused() -> Iterator[None]:
 
 @commands.command("points")
 def list_points(session: SessionArgument, as_logged: _AsLogged = False) -> None:
-    """List the reduced points as they were logged, or with their sample's composition."""
+    """List a session's points.
+
+    They include any sample or entered number, and leave out any sensor that you left out.
+    """
     export(session, points=True, as_logged=as_logged)
 
 
 @commands.command()
 def replay(
     session: SessionArgument,
-    rig: Annotated[str | None, Option(help="Use this rig file and its calibrations.")] = None,
+    rig: Annotated[
+        str | None,
+        Option(
+            metavar="RIG",
+            help="Use this rig file's curves, dimensions and calibrations, and not the recorded"
+            " ones. Channels are matched by name.",
+        ),
+    ] = None,
 ) -> None:
-    """Compute the points again from the raw scans."""
+    """Compute a session's points again from its raw scans.
+
+    The points keep their time spans, and the session is not changed.
+    """
     from rig.results.export import replayed_points_table
     from rig.rigfile import load_rig
     from rig.session import Session
@@ -59,10 +79,18 @@ def replay(
 @commands.command()
 def budget(
     session: SessionArgument,
-    rig: Annotated[str | None, Option(help="Use this rig file and its calibrations.")] = None,
-    point: Annotated[int | None, Option(help="This point alone.")] = None,
+    rig: Annotated[
+        str | None,
+        Option(
+            metavar="RIG", help="Use this rig file and its calibrations, and not the recorded ones."
+        ),
+    ] = None,
+    point: Annotated[int | None, Option(metavar="N", help="List only this point.")] = None,
 ) -> None:
-    """List the sources of each result's uncertainty, the largest first."""
+    """List the sources of each result's uncertainty.
+
+    The largest source comes first.
+    """
     from rig.cli._tables import budget_listing
     from rig.results.export import about_review, about_rig_file, about_session
     from rig.rigfile import load_rig
@@ -87,17 +115,22 @@ def reduce(
         list[Path],
         Argument(
             metavar="TABLE...",
+            help="One table with a row for each point. With --last, one or more logs.",
             callback=expand_wildcards,
-            help="Averaged readings, a row per point.",
         ),
     ],
     last: Annotated[
         int | None,
-        Option(metavar="ROWS", min=1, help="The tables are logs: average this many final rows."),
+        Option(metavar="ROWS", help="Average this many rows at the end of each log.", min=1),
     ] = None,
-    as_budget: Annotated[bool, Option("--budget", help="List the uncertainty's sources.")] = False,
+    as_budget: Annotated[
+        bool, Option("--budget", help="List the sources of the uncertainty instead.")
+    ] = False,
 ) -> None:
-    """Reduce a table of averaged readings, or the ends of logs."""
+    """Compute results from a table of averaged readings.
+
+    With --last, it makes one point from the end of each log, and names it after the file.
+    """
     from rig.cli._tables import budget_listing
     from rig.results.export import reduce_readings
     from rig.rigfile import load_rig
@@ -113,14 +146,41 @@ def reduce(
 @commands.command()
 @reads_logs
 def steady(
-    log: Annotated[Path, Argument(metavar="LOG", help="A log or a session.")],
-    channel: Annotated[list[str], Option(help="A channel, without its unit. May repeat.")],
-    drift: Annotated[list[float], Option(help="Most drift per window: once, or per channel.")],
-    scatter: Annotated[list[float], Option(help="Most standard deviation: once, or per channel.")],
-    window: Annotated[float, Option(help="Seconds.")] = 240,
-    hold: Annotated[float, Option(help="Seconds.")] = 120,
+    log: Annotated[Path, Argument(metavar="LOG", help="A log or a session file.")],
+    channel: Annotated[
+        list[str],
+        Option(
+            metavar="NAME",
+            help="A channel that must be steady, named without its unit. May be repeated.",
+        ),
+    ],
+    drift: Annotated[
+        list[float],
+        Option(
+            metavar="LIMIT",
+            help="The largest drift over the window, in the channel's unit. Give it once for all"
+            " channels, or once for each.",
+        ),
+    ],
+    scatter: Annotated[
+        list[float],
+        Option(
+            metavar="LIMIT",
+            help="The largest standard deviation in the window. Give it once for all channels,"
+            " or once for each.",
+        ),
+    ],
+    window: Annotated[
+        float, Option(metavar="SECONDS", help="The time over which drift and scatter are judged.")
+    ] = 240,
+    hold: Annotated[
+        float, Option(metavar="SECONDS", help="How long every channel must stay within its limits.")
+    ] = 120,
 ) -> None:
-    """List the steady intervals of a log or session, with their means."""
+    """List the steady intervals of a log or a session.
+
+    It gives the channels' means in each interval.
+    """
     from rig.cli._tables import intervals_listing
     from rig.pipeline.steady import judge, steady_intervals, why_no_interval
     from rig.rigfile import criteria_for
@@ -143,19 +203,36 @@ def steady(
 @commands.command()
 def export(
     session: SessionArgument,
-    scans: Annotated[bool, Option("--scans", help="A row per scan.")] = False,
-    points: Annotated[bool, Option("--points", help="A row per point and subsection.")] = False,
-    events: Annotated[bool, Option("--events", help="A row per command or event.")] = False,
-    raw: Annotated[bool, Option("--raw", help="With --scans: the raw signals.")] = False,
-    output: Annotated[Path | None, Option(help="Write this .csv, .xlsx or .parquet file.")] = None,
-    force: Annotated[bool, Option("--force", help="Replace the output file.")] = False,
+    scans: Annotated[bool, Option("--scans", help="Write a row for each scan.")] = False,
+    points: Annotated[
+        bool, Option("--points", help="Write a row for each section of each point.")
+    ] = False,
+    events: Annotated[
+        bool, Option("--events", help="Write a row for each command or event.")
+    ] = False,
+    raw: Annotated[bool, Option("--raw", help="With --scans, write the raw signals.")] = False,
+    output: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="The file to write, ending in .csv, .xlsx or .parquet. Without it, the table is"
+            " printed.",
+        ),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace a file that already exists.")] = False,
     as_logged: _AsLogged = False,
     replay_with: Annotated[
         str | None,
-        Option(metavar="RIG", help="Compute points or scans again with this rig's calibrations."),
+        Option(
+            metavar="RIG",
+            help="Compute the points or scans again with this rig file and its calibrations.",
+        ),
     ] = None,
 ) -> None:
-    """Write a session's scans, points or events as CSV, xlsx or Parquet."""
+    """Write a session's scans, points or events to a file.
+
+    Choose one of --scans, --points and --events.
+    """
     from rig.core import is_stream
     from rig.results.export import Export, TableName, export_sessions, session_table, write_table
     from rig.rigfile import load_rig

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from rig.rigfile._constant import Constant
     from rig.rigfile._editing import require_unchanged, rewrite, save_columns
     from rig.rigfile._interlock import Interlock
+    from rig.rigfile._key_warning import KeyWarning, channel_key
     from rig.rigfile._kind import (
         ChannelUse,
         Chart,
@@ -94,6 +95,7 @@ __all__ = [
     "Holds",
     "Inclination",
     "Interlock",
+    "KeyWarning",
     "Kind",
     "Loop",
     "LoopGains",
@@ -119,6 +121,7 @@ __all__ = [
     "atmosphere_of",
     "borrowed_numbers",
     "calibration_warnings",
+    "channel_key",
     "compensations",
     "criteria_for",
     "driver_problem",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rig.core import STANDARD_ATMOSPHERE, UNITS, convert, short_list
 from rig.formulas import Formulas
+from rig.rigfile._key_warning import KeyWarning, channel_key
 from rig.rigfile._rig import Rig
 
 _ATMOSPHERES = 50e3, 110e3  # Pa, from a high mountain to the highest weather
@@ -19,9 +20,10 @@ def _of_atmospheres(rig: Rig) -> Iterator[str]:
     for name, channel in rig.installed_channels.items():
         stated, unit = channel.atmosphere, channel.unit
         if isinstance(stated, float | int) and not low <= convert(stated, unit, "Pa") <= high:
-            yield (
+            yield KeyWarning(
                 f"The atmosphere of {name} is {stated:g} {unit}, but the air's pressure is about"
-                f" {convert(STANDARD_ATMOSPHERE, 'Pa', unit):.4g} {unit}. Write it in {unit}"
+                f" {convert(STANDARD_ATMOSPHERE, 'Pa', unit):.4g} {unit}. Write it in {unit}",
+                f"{channel_key(rig, name)}.atmosphere",
             )
 
 
@@ -37,16 +39,19 @@ def _of_temperatures(rig: Rig) -> Iterator[str]:
     }
     units |= {name: channel.unit for name, channel in channels.items()}
     for name, formulas in checked.items():
+        key = f"test_section.formulas.{name}" if name in texts else channel_key(rig, name)
         if UNITS[unit := units.get(name, "")].offset and not formulas.holds_temperature(name):
-            yield (
+            yield KeyWarning(
                 f"The formula {name} seems to give a difference of temperatures, which in {unit} is"
                 " 273.15 K too low. Give it the unit K, or add the temperature that it starts from."
-                " If it gives an absolute temperature, put it in kelvin(...)"
+                " If it gives an absolute temperature, put it in kelvin(...)",
+                key,
             )
         if temperatures := formulas.multiplied_temperatures(name):
-            yield (
+            yield KeyWarning(
                 f"The formula {name} multiplies or divides a temperature"
                 f" ({short_list(temperatures)}), and there 5 degC counts as 278.15 K. Give a"
                 " difference the unit K. For a law in degC, subtract a constant of 0 degC. If you"
-                " mean the absolute temperature, write kelvin(T)"
+                " mean the absolute temperature, write kelvin(T)",
+                key,
             )

@@ -1,5 +1,6 @@
 """The page of every key of a rig file. It reads the schema as the rig editor does."""
 
+import inspect
 import json
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
@@ -25,7 +26,7 @@ A key that is *needed* must be given whenever its table is given. A dash means t
 
 _WORDS = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 _PLURALS = {int: "whole numbers", float: "numbers", str: "texts"}
-_LIMITS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_LIMITS = {"gt": "above", "ge": "not below", "lt": "below", "le": "up to"}
 
 
 class Section(NamedTuple):
@@ -52,15 +53,24 @@ def all_sections() -> tuple[list[Section], dict[type, str]]:
     """Return the page's sections, and the title under which each table's schema stands."""
     root = Key.root({})
     titles = {root.kind: "test_section", UnloadedSettings: "instruments"}
-    sections = [Section(2, "Top level", "", list(root.children.values()))]
-    for key in root.children.values():
+    keys = list(root.children.values())
+    sections = [Section(2, "Top level", "These keys go at the top of the file.", keys)]
+    for key in sorted(keys, key=lambda each: each.name):
         sections += _tables(key, key.name, titles, level=2)
-    sections += _measures()
+        sections += _measures() if key.name == "channels" else ()
+        sections += _uncertainties_of_kinds(root) if key.name == "uncertainty" else ()
     kinds = listed([link(kind) for kind in root.kinds], "or")
     sections.append(Section(2, "test_section", f"Its keys depend on the `kind`: {kinds}."))
     for kind in root.kinds:
         sections += _tables(Key.root({"kind": kind}).at(("test_section",)), kind, titles, level=2)
     return [*sections, *_instruments(titles)], titles
+
+
+def _uncertainties_of_kinds(root: Key) -> Iterator[Section]:
+    for name, kind in root.kinds.items():
+        table = Key.root({"kind": name}).at(("uncertainty",))
+        if keys := [table.children[key] for key in kind.UNCERTAINTY_KEYS]:
+            yield Section(3, f"uncertainty: {name}", "This kind adds these keys.", keys)
 
 
 def _tables(key: Key, title: str, titles: dict[type, str], level: int = 3) -> Iterator[Section]:
@@ -69,7 +79,12 @@ def _tables(key: Key, title: str, titles: dict[type, str], level: int = 3) -> It
     if inner and inner.model not in titles:
         titles[inner.model] = title
         keys = list(inner.children.values())
-        yield Section(level, title, f"These keys go in `{_header(inner)}`.", keys)
+        beside = map(_table_in, key.parent.children.values())
+        headers = [f"`{_header(each)}`" for each in beside if each and each.model is inner.model]
+        text = f"These keys go in {listed(headers)}."
+        if level == 2 and key.name != "test_section":
+            text = f"{meaning_of(key)} {text}"
+        yield Section(level, title, text, keys)
         yield from _inner_tables(keys, title, titles)
 
 
@@ -103,11 +118,12 @@ def _instruments(titles: dict[type, str]) -> Iterator[Section]:
         if issubclass(base, BaseModel) and base not in Settings.__mro__ and _own_keys(base)
     }
     every = listed([link(title) for title in names.values()], "or")
-    text = f"These keys go in `[instruments.NAME]`. Each driver adds keys of its own: {every}."
+    text = f"These keys go in `[instruments.NAME]`. Each {link('Drivers', 'driver')} adds its own."
     yield Section(2, "instruments", text, list(_instrument(UnloadedSettings).children.values()))
     for model, title in families.items():
         yield Section(3, title, "", _own_keys(model))
-    yield Section(2, "Drivers", "Where a driver lists a shared key again, its own row counts.")
+    text = f"`driver` is {every}. Where a driver lists a shared key again, its own row applies."
+    yield Section(2, "Drivers", text)
     for model, title in names.items():
         shared = [link(families[b], "k" + families[b][1:]) for b in families if b in model.__mro__]
         every = link("instruments", "keys of every instrument")
@@ -122,7 +138,7 @@ def _instrument(model: type) -> Key:
 
 def _own_keys(model: Any) -> list[Key]:
     """Return the keys that a class itself declares, without the one that names the driver."""
-    declared = model.__annotations__.keys() - {"driver"}
+    declared = inspect.get_annotations(model).keys() - {"driver"}
     fields = [field for name, field in model.model_fields.items() if name in declared]
     return [key for key in _instrument(model).children.values() if key.field in fields]
 
@@ -145,15 +161,18 @@ def _row(key: Key, titles: dict[type, str]) -> list[str]:
     if inner := _table_in(key):
         words = {Shape.NAMED: "named tables", Shape.ROWS: "list of tables"}.get(key.shape, "table")
         value = link(titles[inner.model], words)
+    elif key.name in ("measure", "driver"):
+        value = link("measure", "table") if key.name == "measure" else link("Drivers", "a driver")
+    elif key.place == ("kind",):
+        value = listed([f'`"{kind}"`' for kind in key.kinds], "or")
     else:
         unit = "" if key.shape is not Shape.VALUE else split_header(label_of(key))[1]
-        value = _value(key.annotation) + (f" [{unit}]" if unit else "")
-        value = ", ".join(filter(None, [value, _limits(key.annotation)]))
+        value = _value(key.annotation, f" [{unit}]" if unit else "")
     return [f"`{key.name}`", value, _default(key), meaning_of(key)]
 
 
-def _value(annotation: Any) -> str:
-    """Return the type of a value in words, or its choices."""
+def _value(annotation: Any, unit: str) -> str:
+    """Return the type of a value in words with its unit and limits, or its choices."""
     if is_marked(annotation, Range):
         return "`[lowest, highest]`"
     if is_marked(annotation, UnitName):
@@ -169,6 +188,8 @@ def _value(annotation: Any) -> str:
             words.append(f"list of {_length(annotation)}{plural}")
         elif origin is dict:
             words.append(f"named {_PLURALS.get(members(arguments[1])[0], 'values')}")
+        elif each in (int, float):
+            words.append(f"{_WORDS[each]}{unit} {_limits(annotation)}".strip())
         else:
             words.append(_WORDS[each])
     return listed(words, "or")
@@ -203,7 +224,7 @@ def _limits(annotation: Any) -> str:
 
 
 def _default(key: Key) -> str:
-    if key.is_required:
+    if key.is_required and key.parent and len(key.parent.models) == 1:
         return "*needed*"
     if not isinstance(key.default, bool | int | float | str) or key.default == "":
         return "–"

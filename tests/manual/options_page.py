@@ -2,7 +2,6 @@
 
 import inspect
 import re
-from collections import Counter
 from collections.abc import Iterator
 from enum import Enum
 from typing import Any, NamedTuple
@@ -10,13 +9,27 @@ from typing import Any, NamedTuple
 import typer.main
 
 from rig.cli._app import _app
-from tests.manual.markdown import heading, link, page, table
+from tests.manual.markdown import heading, link, listed, page, table
 
 INTRODUCTION = """\
 This page lists every command with its arguments and options. `phaserig COMMAND --help` prints the same in a terminal.
-[Commands](commands.md) has examples and the exit codes."""  # noqa: E501
+[Commands](commands.md) has examples, the exit codes and the options of the window's command, `phaserig-gui`."""  # noqa: E501
 _HEADER = ["Argument or option", "Default", "Meaning"]
-_FILE_OPTIONS = "Options for reading a file"
+_SHARED = {
+    "Options for reading a file": (
+        "You need these only for a file that is ambiguous. See [Files in](files-in.md).",
+        *("import", "distributor"),
+    ),
+    "Options for the times of a log": (
+        "You need these only for a log whose times are ambiguous.",
+        *("import", "steady"),
+    ),
+    "Options of every calibration": (
+        "[Calibration](../how-to/calibration.md) shows how to use them.",
+        *("calibrate zero", "calibrate wilson"),
+    ),
+}
+"""Each group's introduction, and two commands that have nothing else in common."""
 
 
 class Row(NamedTuple):
@@ -36,23 +49,30 @@ class Command(NamedTuple):
 
 def options_page() -> str:
     """Return the text of options.md."""
-    commands = list(all_commands())
-    counts = Counter(row for command in commands for row in command.rows)
-    importing = next(command for command in commands if command.name == "import")
-    shared = [row for row in importing.rows if counts[row] > 2 and row.name.startswith("`--")]
-    summaries = ([link(each.name), each.help.partition("\n\n")[0]] for each in commands)
+    commands = {command.name: command for command in all_commands()}
+    groups = _shared_options(commands)
+    summaries = ([link(name), each.help.partition("\n\n")[0]] for name, each in commands.items())
     blocks = [INTRODUCTION, table(["Command", "What it does"], summaries)]
-    for command in commands:
-        reads_files = set(shared) <= set(command.rows)
-        rows = [row for row in command.rows if not (reads_files and row in shared)]
+    for command in commands.values():
+        taken = [title for title, rows in groups.items() if set(rows) <= set(command.rows)]
+        own = [row for row in command.rows if not any(row in groups[title] for title in taken)]
         blocks += [heading(2, command.name), command.help, f"```\n{command.usage}\n```"]
-        blocks.append(table(_HEADER, rows))
-        if reads_files:
-            blocks.append(f"It also takes the {link(_FILE_OPTIONS, _FILE_OPTIONS.lower())}.")
-    about = "You need these only for a file that is ambiguous. See [Files in](files-in.md)."
-    return page(
-        "Commands and options", [*blocks, heading(2, _FILE_OPTIONS), about, table(_HEADER, shared)]
-    )
+        blocks.append(table(_HEADER, own))
+        if taken:
+            blocks.append(f"It also takes {listed([f'the {link(t, t.lower())}' for t in taken])}.")
+    for title, rows in groups.items():
+        blocks += [heading(2, title), _SHARED[title][0], table(_HEADER, rows)]
+    return page("Commands and options", blocks)
+
+
+def _shared_options(commands: dict[str, Command]) -> dict[str, list[Row]]:
+    """Return the rows of each group of options that stands once on the page."""
+    groups: dict[str, list[Row]] = {}
+    for title, (_, first, second) in _SHARED.items():
+        earlier = [row for rows in groups.values() for row in rows]
+        common = (row for row in commands[first].rows if row in commands[second].rows)
+        groups[title] = [row for row in common if row.name.startswith("`--") and row not in earlier]
+    return groups
 
 
 def all_commands(group: Any = None, prefix: str = "") -> Iterator[Command]:
@@ -81,8 +101,8 @@ def _is_argument(parameter: Any) -> bool:
 
 def _name(parameter: Any, context: typer.Context) -> str:
     if _is_argument(parameter):
-        return (parameter.metavar or parameter.name.upper()).strip("[]")
-    return re.sub("[<>]", "", parameter.get_help_record(context)[0])
+        return re.sub(r"[][]", "", parameter.metavar or parameter.name.upper())
+    return re.sub(r"<(?:list\[)?(.*?)]?>", r"\1", parameter.get_help_record(context)[0])
 
 
 def _usage(parameter: Any, context: typer.Context) -> str:

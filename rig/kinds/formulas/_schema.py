@@ -23,6 +23,7 @@ from rig.rigfile import (
     ChannelUse,
     Chart,
     Criteria,
+    KeyWarning,
     Kind,
     Prediction,
     Rig,
@@ -148,9 +149,10 @@ class FormulaSection(Kind):
         if len(lengths) == 1:  # with more, the channel is not round
             (name, mm), stated = lengths[0], self.bore.diameter_mm
             if not any(math.isclose(stated, d, rel_tol=_SAME_DIAMETER) for d in (mm, 2 * mm)):
-                yield (
+                yield KeyWarning(
                     f"test_section.bore.diameter_mm is {stated:g}, but G is computed from {name} ="
-                    f" {mm:g} mm. The correlations use the first, so make them agree"
+                    f" {mm:g} mm. The correlations use the first, so make them agree",
+                    "test_section.bore.diameter_mm",
                 )
 
     def uses(self) -> Iterator[ChannelUse]:

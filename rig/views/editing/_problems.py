@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rig.core import RigError
 from rig.engine import wiring_problems
 from rig.rigfile import (
+    KeyWarning,
     Rig,
     RigFileError,
     UnreadableError,
@@ -21,6 +22,7 @@ from rig.rigfile import (
 from rig.views.editing._data import Place
 from rig.views.editing._keys import Key, Shape
 from rig.views.editing._typed import read
+from rig.views.editing._wording import label_of
 
 
 class Problem(NamedTuple):
@@ -62,6 +64,9 @@ def _messages_and_warnings(text: str, path: Path) -> tuple[list[str], list[str]]
 
 def located(root: Key, message: str, *, is_warning: bool = False) -> Problem:
     """Return a message that starts with a key, such as `interlocks[2].above:`, at that key."""
+    if isinstance(message, KeyWarning):
+        place = located(root, f"{message.key}: ").place
+        return Problem(place, _with_labels(root.at(place), message), is_warning)
     key, rest = root, f".{message}"
     while steps := [
         (len(step), child)
@@ -78,3 +83,15 @@ def located(root: Key, message: str, *, is_warning: bool = False) -> Problem:
         except RigError as error:  # this says better why a typed text is no number
             text = str(error)
     return Problem(key.place, text, is_warning)
+
+
+def _with_labels(key: Key, text: str) -> str:
+    """Return a text with labels in place of names like `measured_by`, for keys near this one."""
+    near = key.entry(0) if key.shape is Shape.ROWS else key.parent or key
+    keys = {**key.top.children, **near.children}
+    labels = {
+        name: label_of(each, with_own_unit=False) for name, each in keys.items() if each.field
+    }
+    return re.sub(
+        r"(?<![\w.])\w+_\w+", lambda m: f"“{labels[m[0]]}”" if m[0] in labels else m[0], str(text)
+    )
