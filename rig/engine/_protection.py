@@ -7,7 +7,7 @@ from rig.core import UNITS, advice, is_convertible
 from rig.engine._wiring import wiring_warnings
 from rig.engine.safety import heated_guards
 from rig.pipeline import result_warnings
-from rig.rigfile import Duty, Rig, calibration_warnings
+from rig.rigfile import Duty, KeyWarning, Rig, calibration_warnings
 
 _WANTED_INTERLOCKS = (
     ({"temperature"}, "above", "over-temperature"),
@@ -46,24 +46,28 @@ def _of_supplies(rig: Rig) -> Iterator[str]:
         names = [n for n in sources or contactors if rig.outputs[n].instrument == instrument]
         if names and seconds is None:
             what = "the heater" if rig.outputs[names[0]].role == "heater" else names[0]
-            yield (
+            yield KeyWarning(
                 f"No watchdog in {instrument}: if this PC fails or loses its link to it, {what}"
-                " stays on"
+                " stays on",
+                f"instruments.{instrument}",
             )
     for name in rig.heating:
         output = rig.outputs[name]
         has_meter = rig.instruments[output.instrument].measures_power and not output.terminal
         if has_meter or rig.power_channel(name):
             continue
+        key = f"outputs.{name}.measured_by"
         if name in contactors:
-            yield (
+            yield KeyWarning(
                 f"Nothing measures {name}, so PhaseRig would not notice if it stuck closed."
-                " Name a channel on its auxiliary contact in its measured_by"
+                " Name a channel on its auxiliary contact in its measured_by",
+                key,
             )
         else:
-            yield (
+            yield KeyWarning(
                 f"Nothing measures the power of {name}, so PhaseRig cannot confirm that it is off."
-                " Name a power channel in its measured_by"
+                " Name a power channel in its measured_by",
+                key,
             )
 
 
@@ -73,19 +77,24 @@ def _of_outputs(rig: Rig) -> Iterator[str]:
         curve = output.calibration
         if output.role == "other" and not output.heats and output.safe is None:
             safe = output.in_words(output.resting)
-            yield f"{name} states no safe value, so a trip or a stop sets it to {safe}"
+            yield KeyWarning(
+                f"{name} states no safe value, so a trip or a stop sets it to {safe}",
+                f"outputs.{name}.safe",
+            )
         if output.heats and curve and not curve.rises:
-            yield (
+            yield KeyWarning(
                 f"{name} heats most at its lowest signal, so see that it is off when"
-                f" {output.instrument} has no power"
+                f" {output.instrument} has no power",
+                f"outputs.{name}",
             )
         starts_high = (
             rig.instruments[output.instrument].describe_output(output.terminal).starts_high
         )
         if output.heats and starts_high and (not curve or curve.rises):
-            yield (
+            yield KeyWarning(
                 f"{name} is on from the moment that {output.instrument} gets power, until PhaseRig"
-                " connects. Wire it so that a high line is off, and state that with a table"
+                " connects. Wire it so that a high line is off, and state that with a table",
+                f"outputs.{name}.table",
             )
         if output.role != "contactor":
             continue
@@ -93,7 +102,10 @@ def _of_outputs(rig: Rig) -> Iterator[str]:
             instruments = output.instrument, rig.outputs[other].instrument
             first, second = (rig.instruments[each] for each in instruments)
             if first is second or (first.address and first.line == second.line):
-                yield f"{name} is on the same line as {other}, so one fault could keep both on"
+                yield KeyWarning(
+                    f"{name} is on the same line as {other}, so one fault could keep both on",
+                    f"outputs.{name}.instrument",
+                )
 
 
 def _unguarded(rig: Rig) -> Iterator[str]:
@@ -105,7 +117,7 @@ def _unguarded(rig: Rig) -> Iterator[str]:
         if quantities & measured and not any(_limited(rig, each, side) for each in quantities)
     ]
     if missing:
-        yield f"No interlock guards against {' or '.join(missing)}"
+        yield KeyWarning(f"No interlock guards against {' or '.join(missing)}", "interlocks")
 
 
 def _on_one_sensor(rig: Rig) -> Iterator[str]:
@@ -118,9 +130,10 @@ def _on_one_sensor(rig: Rig) -> Iterator[str]:
         ("over-pressure", [_pressure_guards(rig)]),
     ):
         if alone := sorted({name for group in groups if len(group) == 1 for name in group}):
-            yield (
+            yield KeyWarning(
                 f"The guard against {hazard} hangs on one sensor ({', '.join(alone)})."
-                " Add an interlock on another, in case that one fails or comes loose"
+                " Add an interlock on another, in case that one fails or comes loose",
+                "interlocks",
             )
 
 
@@ -151,11 +164,16 @@ def _unchecked(rig: Rig) -> Iterator[str]:
     checked = [interlock for interlock, _ in heated_guards(rig)]
     is_waived = any(not interlock.loose_after_K_s for interlock in rig.interlocks)
     if _limited(rig, "temperature", "above") and not (checked or is_waived):
-        yield "Nothing would notice a loose thermometer. Give its interlock warmer_than"
+        yield KeyWarning(
+            "Nothing would notice a loose thermometer. Give its interlock warmer_than", "interlocks"
+        )
     for number, interlock in enumerate(rig.interlocks, 1):
         is_tuned = interlock.model_fields_set & _LOOSE_KEYS and interlock.loose_after_K_s
         if is_tuned and interlock not in checked:
-            yield f"interlocks[{number}] is not checked for a loose sensor: it needs warmer_than"
+            yield KeyWarning(
+                f"interlocks[{number}] is not checked for a loose sensor: it needs warmer_than",
+                f"interlocks[{number}].warmer_than",
+            )
 
 
 def _limited(rig: Rig, quantity: str, side: str) -> set[str]:

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from calibration import is_thermocouple
 from drivers import Input
-from rig.core import UNITS, RigError, short_list
-from rig.rigfile import Channel, Rig, UnreadableError, driver_problem
+from rig.core import UNITS, RigError, advice, short_list
+from rig.rigfile import Channel, KeyWarning, Rig, UnreadableError, channel_key, driver_problem
 
 _NAMED = 3  # channels in one warning
 _GREATEST_EMF_MV = 100
@@ -33,8 +33,8 @@ def check_wiring(rig: Rig) -> None:
 
 def wiring_warnings(rig: Rig) -> list[str]:
     """Return the drivers' doubts, and a warning about thermocouples with no stated junction."""
-    warnings = [
-        f"{channel}: {doubt}"
+    warnings: list[str] = [
+        KeyWarning(f"{channel}: {doubt}", channel_key(rig, channel))
         for name, settings in rig.instruments.items()
         for channel, doubt in settings.wiring_doubts(rig.inputs(name))
     ]
@@ -45,17 +45,26 @@ def wiring_warnings(rig: Rig) -> list[str]:
         if (problem := driver_problem(rig, name, end))
     ]
     warnings += [
-        f"{name}: its signal is a gauge pressure, but it has no atmosphere. Its value is taken as"
-        " absolute, and would be about 101 kPa too low"
+        KeyWarning(
+            f"{name}: its signal is a gauge pressure, but it has no atmosphere. Its value is"
+            " taken as absolute, and would be about 101 kPa too low",
+            f"{channel_key(rig, name)}.atmosphere",
+        )
         for name, channel in rig.measured.items()
         if _stays_gauge(channel) and name not in rig.differences
     ]
     names = [name for name, channel in rig.measured.items() if _needs_ice_point(channel)]
     if names and not rig.ice_point:
+        say_so = advice(
+            "write ice_point = true at the top of the rig file", window="set ice_point to yes"
+        )
         warnings.append(
-            f"No cold junction is stated for {short_list(names, _NAMED)}. Without an ice"
-            " point, a thermocouple reads about 20 K too low. Write ice_point = true at the top"
-            " of the rig file if there is one, or else give each a cold_junction"
+            KeyWarning(
+                f"No cold junction is stated for {short_list(names, _NAMED)}. Without an ice"
+                f" point, a thermocouple reads about 20 K too low. If there is one, {say_so}."
+                " Otherwise give each a cold_junction",
+                f"{channel_key(rig, names[0])}.cold_junction",
+            )
         )
     return warnings
 

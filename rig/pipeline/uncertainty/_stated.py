@@ -6,7 +6,7 @@ from rig.core import short_list
 from rig.pipeline.reduction import fluids_of, properties_used
 from rig.pipeline.uncertainty._of_fluid import COMPOSITION_KEY, PROPERTY_KEYS, composition_fields
 from rig.pipeline.uncertainty._parameters import tube_dimensions
-from rig.rigfile import Rig, fits_of
+from rig.rigfile import KeyWarning, Rig, channel_key, fits_of
 
 _ACCURACIES = {"accuracy", "accuracy_percent"}  # an accuracy of 0 says that a constant is exact
 _CONSTANTS, _GEOMETRY = "the constants", "the geometry"
@@ -15,8 +15,11 @@ _NOT_GEOMETRY = {"wall_K", COMPOSITION_KEY, *(each.key for each in PROPERTY_KEYS
 
 def unstated(rig: Rig) -> list[str]:
     """Return a warning if the geometry or a channel in use has no stated accuracy, or else none."""
-    names = _without_accuracy(rig)
-    return [f"U95 is too small: no accuracy is stated for {short_list(names)}"] if names else []
+    if not (names := _without_accuracy(rig)):
+        return []
+    tables = {_GEOMETRY: "uncertainty", _CONSTANTS: "constants"}
+    key = tables.get(names[0]) or f"{channel_key(rig, names[0])}.accuracy"
+    return [KeyWarning(f"U95 is too small: no accuracy is stated for {short_list(names)}", key)]
 
 
 def left_out(rig: Rig) -> list[str]:
