@@ -13,7 +13,8 @@ def import_extra(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise InstrumentError(
-            f"needs the package {error.name or module}. In PhaseRig's folder, run:"
+            f"needs the package {error.name or module}, from the extra {extra}."
+            ' See "Installing" in the manual. If you installed from the source folder, run there:'
             f' "{sys.executable}" -m pip install -c constraints.txt -e ".[{extra}]"'
         ) from error
     except OSError as error:
