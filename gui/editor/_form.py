@@ -53,7 +53,8 @@ class Field(View):
         editing.finishing.connect(self._hand_over)
         if isinstance(self._widget, Choice):
             self._widget.chosen.connect(self._hand_over)
-        self.setMaximumWidth(_WIDEST_FIELD)
+        # A limit on the whole would cut off a wrapped note: the form ignores it for the height.
+        self._widget.setMaximumWidth(_WIDEST_FIELD)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(1)
