@@ -70,9 +70,9 @@ class Linear(TomlTable):
     """A straight line through two points from a transducer's data sheet."""
 
     signal: Range
-    """Two signals, with the lower one first, such as 1 and 5 for a transducer of 1 to 5 V."""
+    """Two signals, such as `[1, 5]` for a transducer that gives 1 to 5 V."""
     value: list[float] = Field(min_length=2, max_length=2)
-    """The channel's values at those two signals, such as 0 and 2000."""
+    """The channel's values at those two signals, such as `[0, 2000]`."""
 
     def polynomial(self) -> list[float]:
         """Return the line's coefficients, constant first."""
@@ -139,8 +139,8 @@ class Channel(TomlTable):
     measure: dict[str, bool | int | float | str] = Field(default_factory=dict)
     """The instrument's settings for this input, such as `wires` or `nplc`."""
     polynomial: list[float] | None = Field(default=None, min_length=2, max_length=10)
-    """The coefficients that turn the signal into the value, with the constant first. A
-    thermocouple's polynomial is for a junction at 0 °C."""
+    """The coefficients that turn the signal into the value, with the constant first, such as `[0,
+    0.4]`. A thermocouple's polynomial is for a junction at 0 °C."""
     linear: Linear | None = None
     """A straight line from the signal to the value, through two points from the transducer's data
     sheet."""

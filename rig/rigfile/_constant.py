@@ -12,8 +12,8 @@ class Constant(TomlTable):
     """One entry of `[constants]`. The numbers of a list have independent errors."""
 
     value: float | list[float]
-    """One number, or a list such as one number for each section. The numbers of a list have
-    independent errors."""
+    """One number, or a list such as `[100, 300]` with one for each section. The numbers of a list
+    have independent errors."""
     unit: UnitName
     """The unit of the value."""
     accuracy: NotNegative = 0

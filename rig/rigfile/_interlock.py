@@ -32,7 +32,8 @@ class Interlock(TomlTable):
     """Another thermometer, which this one must exceed while the heater is on. If it does not, it
     counts as loose. This replaces the kind's own estimate."""
     by_K_per_kW: NotNegative = 0.0
-    """How much warmer than `warmer_than` this thermometer must be, for each kilowatt of heat."""
+    """How far this thermometer must be above the one in `warmer_than`, for each kilowatt
+    of heat."""
 
     @property
     def subject(self) -> str:

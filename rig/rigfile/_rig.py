@@ -67,8 +67,8 @@ class Rig(TomlTable):
     """Write `env:NAME`, where NAME is an environment variable that holds a web address. PhaseRig
     calls that address at a trip and at the end of a plan."""
     ice_point: bool = False
-    """Whether the thermocouples that have no `cold_junction` are wired to an ice point. If you do
-    not say so, they get a warning."""
+    """Whether the thermocouples that name no cold junction are wired to an ice point. If you do not
+    say so, they get a warning."""
     instruments: dict[str, DriverSettings]
     """The instruments that PhaseRig talks to. Nothing is contacted until you test, read or run the
     rig. A formula rig that only reduces files needs none."""
@@ -87,8 +87,8 @@ class Rig(TomlTable):
     """The dimensions and the sensors from which the results are computed. The keys depend on the
     kind of rig."""
     channels: dict[str, Channel]
-    """The rig's channels: one for each sensor, and one for each value that a formula computes from
-    them."""
+    """The rig's channels: one for each sensor, and one for each value that a formula computes. In
+    the editor, you can paste rows from a spreadsheet."""
     constants: dict[str, Constant] = Field(default_factory=dict)
     """Named numbers for formulas. The accuracy of each one enters the uncertainty."""
     tubes: dict[str, Tube] = Field(default_factory=dict)
@@ -106,7 +106,7 @@ class Rig(TomlTable):
     autopilot: Autopilot = Autopilot()
     """The settings for working through a plan."""
     simulation: Simulation = Simulation()
-    """The settings of the simulated rig. They have no effect on a real run."""
+    """The settings of the simulated rig."""
 
     _plain: "Rig | None" = PrivateAttr(None)
     _records: Mapping[str, CalibrationRecord] = PrivateAttr({})

@@ -54,7 +54,7 @@ _BALANCE_STATED_BY = {"section": "section_gain_W", "preheater": "preheater_loss_
 _FACTOR_STATED_BY = "annulus_factor"
 _UNCERTAINTY_KEYS = {
     _FACTOR_STATED_BY: "The uncertainty of the annulus's `factor`. A Wilson plot replaces it.",
-    "drop_shape": "The uncertainty of `drop_shape`, if one gauge measures the whole pressure drop."
+    "drop_shape": "The uncertainty of the drop's shape, if one gauge measures the whole drop."
     " Without it, 1 is used.",
     "inclination_deg": "The uncertainty of the tube's slope.",
     "tap_line_density_kg_m3": "The uncertainty of the density in the pressure sensors' lines.",
@@ -139,8 +139,7 @@ class DoublePipe(Kind):
     min_subcooling_K: NotNegative = 1.0
     """A point is flagged if the liquid before the preheater is nearer to boiling than this."""
     min_superheat_K: NotNegative = 3.0
-    """A point is flagged if the vapour at `superheated_temperature` is less than this above its dew
-    point."""
+    """A point is flagged if the superheated vapour is less than this above its dew point."""
     min_wall_difference_K: Positive = 0.3
     """A point is flagged if the wall and the fluid differ by less than this."""
     min_water_difference_K: NotNegative = 0.1

@@ -125,7 +125,7 @@ class Subsection(TomlTable):
     """The channels of the wall sensors, which are averaged. A sensor that only another tube has is
     ignored."""
     wall_weights: list[Positive] | None = None
-    """The weight of each wall sensor in the mean, such as 1, 2 and 1 for the top, one side and the
+    """The weight of each wall sensor in the mean, such as `[1, 2, 1]` for the top, one side and the
     bottom."""
 
     @model_validator(mode="after")

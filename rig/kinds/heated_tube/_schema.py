@@ -39,8 +39,8 @@ _UNCERTAINTY_KEYS = {
     " points of its power.",
     "preheater_loss_W_K": "The uncertainty of the preheater's `heat_loss_W_K`. A heat-balance"
     " calibration replaces it.",
-    "drop_shape": "The uncertainty of `drop_shape`. Without it, 1.4 is used for an even fall, and 1"
-    " for a fall according to the quality.",
+    "drop_shape": "The uncertainty of the drop's shape. Without it, an even fall has 1.4, and"
+    " a fall according to the quality has 1.",
 }
 _HOTTEST_CONDENSER = 30.0  # K above its cooler
 

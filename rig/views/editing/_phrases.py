@@ -83,6 +83,7 @@ LABELS = {
     "channels.cold_junction": "Cold junction",
     "channels.polynomial": "Polynomial",
     "channels.linear": "Straight line",
+    "thermistor.steinhart_hart": "Steinhart–Hart coefficients",
     "linear.signal": "Two signals",
     "linear.value": "Their two values",
     "channels.current_loop": "4–20 mA transmitter",
@@ -119,6 +120,11 @@ LABELS = {
     "test_section.results": "Results",
     "test_section.conductivity_at_degC": "Conductivity is stated at [°C]",
     "test_section.conductivity_per_K": "Slope of the conductivity [W/(m K²)]",
+    "tolerance.G_percent": "Mass flux [%]",
+    "tolerance.x_in": "Inlet quality",
+    "tolerance.T_sat_K": "Saturation temperature [K]",
+    "tolerance.q_percent": "Heat flux [%]",
+    "tolerance.q_W_m2": "Heat flux, at least [W/m²]",
     "results.main": "Shown in short tables",
 }
 """The labels that cannot be made from a key's name."""

@@ -6,6 +6,7 @@ name, so `diameter_mm` is "Diameter [mm]".
 
 import ast
 import inspect
+import re
 import sys
 from contextlib import suppress
 from functools import cache
@@ -34,8 +35,16 @@ def path_of(key: Key) -> str:
 
 
 def help_of(key: Key) -> str:
-    """Return what a key means as plain text, or an empty text."""
-    return meaning_of(key).replace("`", "")
+    """Return what a key means as plain text, which calls other keys by their labels."""
+
+    def plain(quoted: re.Match[str]) -> str:
+        name = quoted[1]
+        if key.parent and (other := key.parent.children.get(name)):
+            return f"“{label_of(other, with_own_unit=False)}”"
+        is_key_elsewhere = any(name.endswith(f"_{ending}") for ending in UNIT_ENDINGS)
+        return f"“{_from_name(name)}”" if is_key_elsewhere else name
+
+    return re.sub("`([^`]+)`", plain, meaning_of(key))
 
 
 def meaning_of(key: Key) -> str:
