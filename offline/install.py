@@ -108,7 +108,7 @@ def main(arguments: list[str]) -> int:
         check_wheels(contents["sha256"])
         # Not in AppData, where the Microsoft Store's Python would hide it from other programs.
         folder = new_folder(Path.home() / "PhaseRig-program", contents["version"])
-        print(f"2. Installing into {folder}. This takes a few minutes.", flush=True)
+        print(f"2. Installing into {folder}.\n   This takes some minutes. Please wait.", flush=True)
         fill(folder, contents["extras"])
     except (InstallError, OSError) as error:
         print(f"\n{error}\nPhaseRig was NOT installed. Any earlier version is unchanged.")

@@ -44,7 +44,7 @@ def parse(arguments: list[str], extras: list[str]) -> argparse.Namespace:
 
 def run(*command: str | Path) -> None:
     if subprocess.call(command, cwd=ROOT):
-        sys.exit("The folder was not made; the reason is above. This PC needs the internet.")
+        sys.exit("The folder was not made; the reason is above. Packing needs the internet.")
 
 
 def collect_wheels(work: Path, files: Path, options: argparse.Namespace) -> None:
