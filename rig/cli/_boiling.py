@@ -26,7 +26,7 @@ def boiling_curve(
     files: Annotated[
         list[Path],
         Argument(
-            metavar="SESSION|TABLE...",
+            metavar="SESSION|TABLE",
             help="Sessions, or tables of reduced points.",
             callback=expand_wildcards,
         ),

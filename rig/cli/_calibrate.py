@@ -51,7 +51,7 @@ def fit(
     tables: Annotated[
         list[Path],
         Argument(
-            metavar="TABLE...",
+            metavar="TABLE",
             help="Tables or logs, or a folder of them.",
             callback=expand_wildcards,
         ),

@@ -140,7 +140,7 @@ def compare(
     files: Annotated[
         list[Path],
         Argument(
-            metavar="SESSION|TABLE...",
+            metavar="SESSION|TABLE",
             help="Sessions, or tables of reduced points.",
             callback=expand_wildcards,
         ),
@@ -212,7 +212,7 @@ def report(
     sessions: Annotated[
         list[Path],
         Argument(
-            metavar="SESSION...",
+            metavar="SESSION",
             help="Sessions, or tables of reduced points if you also give --rig.",
             callback=expand_wildcards,
         ),

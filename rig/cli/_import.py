@@ -27,7 +27,7 @@ def import_(
     logs: Annotated[
         list[Path],
         Argument(
-            metavar="LOG...",
+            metavar="LOG",
             help="The logs. Each row of the first one becomes a scan.",
             callback=expand_wildcards,
         ),

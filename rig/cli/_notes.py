@@ -28,7 +28,7 @@ def sample(
     analyses: Annotated[
         list[str],
         Argument(
-            metavar="ANALYSIS...",
+            metavar="ANALYSIS",
             help="The percentage of each component, in the rig file's order, such as 80.2/19.8."
             " Several analyses are averaged.",
         ),
@@ -87,7 +87,7 @@ def observe(
     patterns: Annotated[
         list[str],
         Argument(
-            metavar="PATTERN...",
+            metavar="PATTERN",
             help="One or more of stratified, wavy, slug, plug, annular, dryout, mist and bubbly."
             " Write none to remove them.",
         ),

@@ -38,7 +38,7 @@ def plan(
         Argument(metavar="RIG | SESSION", help="A rig file or a preset's name, or a session file."),
     ],
     table: Annotated[
-        Path | None, Argument(metavar="[TABLE]", help="The table of the plan to check.")
+        Path | None, Argument(metavar="TABLE", help="The table of the plan to check.")
     ] = None,
     in_order: InOrder = False,
     settings: Settings = None,

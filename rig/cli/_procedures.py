@@ -71,7 +71,7 @@ def _procedure(
     sources: Annotated[
         list[Path] | None,
         Argument(
-            metavar="[SOURCE]...",
+            metavar="SOURCE",
             help="The session of a running rig, to measure now. Or recorded sessions and tables."
             " Without a source, the last measurement is shown again.",
             callback=expand_wildcards,

@@ -19,7 +19,7 @@ def propose(
     sessions: Annotated[
         list[Path],
         Argument(
-            metavar="SESSION...",
+            metavar="SESSION",
             callback=expand_wildcards,
             help="Sessions of one rig that ran a plan.",
         ),

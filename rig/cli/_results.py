@@ -114,7 +114,7 @@ def reduce(
     tables: Annotated[
         list[Path],
         Argument(
-            metavar="TABLE...",
+            metavar="TABLE",
             help="One table with a row for each point. With --last, one or more logs.",
             callback=expand_wildcards,
         ),

@@ -101,7 +101,9 @@ def _is_argument(parameter: Any) -> bool:
 
 def _name(parameter: Any, context: typer.Context) -> str:
     if _is_argument(parameter):
-        return re.sub(r"[][]", "", parameter.metavar or parameter.name.upper())
+        return (parameter.metavar or parameter.name.upper()) + (
+            "..." if parameter.nargs < 0 else ""
+        )
     return re.sub(r"<(?:list\[)?(.*?)]?>", r"\1", parameter.get_help_record(context)[0])
 
 
