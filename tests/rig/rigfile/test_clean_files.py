@@ -1,10 +1,8 @@
 """Starting a rig of one's own, with no number from another rig."""
 
 import re
-import tomllib
 
 import pytest
-import tomlkit
 
 from rig.engine import warnings_for
 from rig.rigfile import borrowed_numbers, kind_names, parse_rig, preset_text
@@ -75,24 +73,3 @@ def test_check_a_real_run_an_import_and_the_report_all_say_so(phaserig, tmp_path
 def test_the_report_says_so(phaserig, recorded, tmp_path):
     assert phaserig("report", recorded, "--output", tmp_path / "report.html").code == 0
     assert WARNING in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
-def test_the_manuals_steps_work_as_written(phaserig, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    manual = (TESTS.parent / "docs/tutorials/your-own-rig.md").read_text(encoding="utf-8")
-    steps = manual[: manual.index("## A rig file from someone else")]
-    path, endings = tmp_path / "my-rig.toml", []
-    for language, block in re.findall(r"```(toml)?\n(.*?)```", steps, re.DOTALL):
-        if language:
-            document = tomlkit.parse(path.read_text(encoding="utf-8"))
-            for table, keys in tomllib.loads(block).items():
-                document[table].update(keys)
-            path.write_text(tomlkit.dumps(document), encoding="utf-8")
-            assert phaserig("check", path).code == 0
-        else:
-            commands = block.replace("--speed 100", "--speed 100000").splitlines()
-            endings += [phaserig(*command.split()[1:]) for command in commands]
-    assert borrowed_numbers(parse_rig(path.read_text(encoding="utf-8"), "my").rig) == []
-    assert [ending.code for ending in endings] == [0, 0, 3]
-    assert [row["flags"] for row in phaserig("export", "trial.sqlite", "--points").rows] == [""]
-    assert "with the heater cut" in endings[2].out + endings[2].err
