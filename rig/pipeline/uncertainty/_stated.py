@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rig.core import short_list
+from rig.core import columns, short_list
 from rig.pipeline.reduction import fluids_of, properties_used
 from rig.pipeline.uncertainty._of_fluid import COMPOSITION_KEY, PROPERTY_KEYS, composition_fields
 from rig.pipeline.uncertainty._parameters import tube_dimensions
@@ -38,6 +38,8 @@ def left_out(rig: Rig) -> list[str]:
         found.append(f"the fluid's {_joined(properties)}")
     if used and COMPOSITION_KEY not in stated and composition_fields(rig):
         found.append("the blend's composition")
+    if section.result(columns.T_OFFSET.name) and composition_fields(rig):
+        found.append("the choice between the blend's measured and equilibrium temperatures")
     if others := [name for name in fluids_of(rig) if name != rig.fluid]:
         found.append(f"the properties of {_joined(others)}")
     if "wall_K" not in stated and rig.installed_channels.keys() & section.wall_sensors():

@@ -201,3 +201,9 @@ def test_a_key_for_the_fluid_does_not_pass_for_the_geometry():
 def test_a_formula_rig_has_no_wall_key():
     with pytest.raises(RigError, match="wall_K: a formulas rig has no use"):
         formula_rig("T", "degC", "wall_K = 0.1")
+
+
+def test_the_u95_of_a_blend_is_said_to_leave_out_how_its_temperature_is_found():
+    words = "the choice between the blend's measured and equilibrium temperatures"
+    assert words in left_out(rig_of("double-pipe", ('"R245fa" ', '"R407C" ')).rig)
+    assert words not in left_out(rig_of("double-pipe").rig)
