@@ -34,6 +34,7 @@ class ChannelFault(Enum):
     OUTSIDE_RANGE = "{} outside its range"
     OUTSIDE_CALIBRATION = "{} outside its calibrated range"
     CONTRADICTED = "other sensors contradict {}"
+    CONTRADICTED_UNHEATED = "with no heat on, other sensors contradicted {}"
     SWAPPED = "{} may be swapped"
     SPIKE = "spike in {}"
     DRIFT = "drift in {}"
@@ -49,6 +50,18 @@ class ChannelFault(Enum):
         if not (text.startswith(before) and text.endswith(after)):
             return []
         return text.removeprefix(before).removesuffix(after).split(", ")
+
+
+IF_SENSOR_IS_SOUND = (
+    "If a sensor is sound and the difference is true, say so in the rig file: give wall_K under"
+    " [uncertainty] for an uneven wall, or may_differ under [sensor_checks] for any channel."
+)
+
+
+def sensors_in_doubt(texts: Iterable[str]) -> list[str]:
+    """Return the channels that these stored flags name as disagreeing with other sensors."""
+    faults = ChannelFault.CONTRADICTED, ChannelFault.CONTRADICTED_UNHEATED, ChannelFault.SWAPPED
+    return sorted({name for text in texts for fault in faults for name in fault.channels_in(text)})
 
 
 def too_much_scatter(result: str) -> Flag:
