@@ -103,14 +103,17 @@ def test_the_comparison_allows_only_the_scatter(printed, agrees):
 
 
 @pytest.fixture
-def working_folder(tmp_path, monkeypatch):
+def working_folder(page, tmp_path, monkeypatch):
     """Holds the tutorials' example files. Every instrument has a long timeout."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(DOCS / "examples/plan-four-points.csv", tmp_path)
     rig = text_of("examples/brass-block.toml")
     rig = rig.replace('address = ""', f'address = "", timeout_s = {PATIENCE}')
     (tmp_path / "brass-block.toml").write_text(rig, encoding="utf-8")
-    preset = preset_with(*timeouts(PATIENCE))
+    edits = timeouts(PATIENCE)
+    if page == "paper-figure.md":  # its plan is the longest run by far
+        edits.append(("scan_interval_s = 1", "scan_interval_s = 3"))
+    preset = preset_with(*edits)
     monkeypatch.setattr("rig.rigfile._reader.preset_text", {"double-pipe": preset}.get)
     return tmp_path
 
