@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rig.core import Array, valid_mean
+from rig.core import ZERO_CELSIUS, Array, valid_mean
 from rig.core import columns as shared
 from rig.kinds.heated_tube import _results as own
 from rig.kinds.heated_tube._schema import HeatedTube
+from rig.physics.fluids import open_fluid
 from rig.pipeline.checks import Comparison, along, around, stated_unevenness
 from rig.pipeline.reduction import Reducer, Results
 from rig.rigfile import Rig
@@ -17,6 +18,14 @@ _AROUND_K, _AROUND_SHARE = 0.05, 0.02
 _ALONG_K, _ALONG_SHARE = 0.1, 0.03
 _END_SHARE = 0.1  # at the first two stations and the last, where a bend looks like a fault
 
+# With no heat on, a wall is at its liquid's temperature, but for what it loses to the room.
+_UNHEATED_K = 0.2
+_MOST_FLUX = 100.0  # W/m2, which counts as no heat
+_TO_ROOM = 5.0  # W/(m2 K) of the outer wall, through poor insulation
+_ROOM_DEGC = 15.0, 30.0
+_LEAST_STANTON = 5e-4  # a floor for α/(G cp), and no prediction
+_UPSTREAM_MM = 1000.0  # from the inlet's thermometer to the heated length
+
 
 class HeatedTubeChecks:
     """Compares a heated tube's sensors with each other."""
@@ -24,8 +33,8 @@ class HeatedTubeChecks:
     def __init__(self, rig: Rig, reducer: Reducer) -> None:
         self._section = section = rig.section(HeatedTube)
         self._channels, self._unevenness = reducer.channels, stated_unevenness(rig)
+        self._fluid = open_fluid(rig.fluid)
         self._rings = [station.walls for station in section.stations]
-        self._columns = [[self._channels.index(name) for name in ring] for ring in self._rings]
         self._places = np.array([station.position_mm for station in section.stations])
 
     def compare(self, readings: Array, results: Results) -> Iterator[Comparison]:
@@ -35,7 +44,9 @@ class HeatedTubeChecks:
         allowance = _AROUND_K + _AROUND_SHARE * above_fluid + loosening
         yield around(readings, self._channels, self._rings, allowance)
 
-        walls = np.column_stack([valid_mean(readings[:, ring], axis=1) for ring in self._columns])
+        walls = np.column_stack(
+            [valid_mean(self._take(readings, *ring), axis=1) for ring in self._rings]
+        )
         names = [ring[0] for ring in self._rings]
         profile = along(names, walls, self._places)
         yield profile.as_hint()
@@ -45,8 +56,9 @@ class HeatedTubeChecks:
         high = np.where(station == station[-1], np.inf, profile.high)
         share = np.where((station < 2) | (station == station[-1]), _END_SHARE, _ALONG_SHARE)
         # Where the fluid reaches saturation its own profile bends, and the wall's may have a peak.
-        bend = np.nan_to_num(abs(along(names, values[own.T_BULK], self._places).difference))
-        allowance = _ALONG_K + share * above_fluid + bend + loosening
+        bend = np.nan_to_num(along(names, values[own.T_BULK], self._places).difference)
+        allowance = _ALONG_K + share * above_fluid + loosening
+        low, high = low + np.minimum(bend, 0), high + np.maximum(bend, 0)
         yield profile._replace(low=low, high=high).widened(allowance)
 
         # Heat flows from the wall to the fluid, so the wall is the warmer.
@@ -54,10 +66,43 @@ class HeatedTubeChecks:
         warmer = np.where(values[shared.HEAT_FLUX] > 0, warmer, np.nan)
         yield Comparison(profile.sensors, warmer, -_ALONG_K - loosening, np.inf)
 
-        # Only in a downward flow can the pressure rise.
+        # Until a wall can boil, it warms with its liquid. A laminar flow may yet turn turbulent.
+        is_turbulent = np.isfinite(values[own.CONVECTIVE]) & ~results.flags.get(
+            own.LAMINAR_FLOW, np.False_
+        )
+        must_rise = (values[shared.T_WALL] < values[own.T_SATURATION])[:, 1:] & is_turbulent[:, :-1]
+        least = np.where(must_rise, -allowance[:, 1:], -np.inf)
+        yield Comparison(names[1:], np.diff(walls, axis=1), least, np.inf)
+
+        # Only in a downward flow can the pressure rise, and such a rig must say so.
         section = self._section
         inlet, outlet = section.inlet_pressure, section.outlet_pressure
-        inclination = section.inclination_deg
-        if inlet and outlet and inclination is not None and inclination >= 0:
-            P_in, P_out = (readings[:, [self._channels.index(name)]] for name in (inlet, outlet))
-            yield Comparison([inlet], P_in - P_out, high=np.inf)
+        if inlet and outlet and (section.inclination_deg or 0) >= 0:
+            drop = self._take(readings, inlet) - self._take(readings, outlet)
+            yield Comparison([inlet], drop, high=np.inf)
+
+    def compare_unheated(self, readings: Array, results: Results) -> Iterator[Comparison]:
+        """Yield the comparison of each wall sensor with the liquid that flows by with no heat."""
+        section, values, preheater = self._section, results.values, self._section.preheater
+        inlet = section.inlet_temperature or (preheater.inlet_temperature if preheater else "")
+        powers = self._take(readings, section.power, *([preheater.power] if preheater else []))
+        flux = abs(powers).sum(axis=1, keepdims=True) / section.heated_area_m2
+        # The quality is NaN without a flow.
+        is_unheated = (flux < _MOST_FLUX) & (values[own.QUALITY] < 0).all(axis=1, keepdims=True)
+        T = np.where(is_unheated, self._take(readings, inlet), np.nan)
+        heat_capacity = self._fluid.liquid_heat_capacity(1e3 * values[shared.PRESSURE][:, :1], T)
+        capacity = np.where(is_unheated, values[shared.MASS_FLUX][:, :1] * heat_capacity, np.nan)
+
+        # Each W/m2 moves a wall by this much: across its film, and by the liquid's change so far.
+        names = [name for ring in self._rings for name in ring]
+        places = np.repeat(self._places, [len(ring) for ring in self._rings]) + _UPSTREAM_MM
+        resistance = (1 / _LEAST_STANTON + 4 * places / section.inner_diameter_mm) / capacity
+        to_room = _TO_ROOM * section.outer_diameter_mm / section.inner_diameter_mm
+        to_room = max(to_room, section.heat_loss_W_K / section.heated_area_m2)
+        cold, warm = (to_room * (room + ZERO_CELSIUS - T) for room in _ROOM_DEGC)
+        low, high = resistance * np.minimum(cold, 0), resistance * (np.maximum(warm, 0) + flux)
+        found = Comparison(names, self._take(readings, *names) - T, low, high)
+        yield from (found.widened(_UNHEATED_K), found.as_hint())
+
+    def _take(self, readings: Array, *names: str) -> Array:
+        return readings[:, [self._channels.index(name) for name in names]]

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
         median_of_others,
         stated_unevenness,
     )
+    from rig.pipeline.checks._diagnosis import Finding
+    from rig.pipeline.checks._notes import sensor_notes
     from rig.pipeline.checks._sensor_checks import SensorChecks
     from rig.pipeline.checks._series import Window
 else:
@@ -19,10 +21,12 @@ else:
 
 __all__ = [
     "Comparison",
+    "Finding",
     "SensorChecks",
     "Window",
     "along",
     "around",
     "median_of_others",
+    "sensor_notes",
     "stated_unevenness",
 ]

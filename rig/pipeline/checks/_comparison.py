@@ -9,11 +9,14 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from rig.core import Array
+from rig.core import Array, valid_mean
 from rig.pipeline.reduction import Results
 from rig.rigfile import Rig
 
 _GROWTH = 1.5  # how much larger than its neighbour's a true departure may be
+_SPREADS = 5.0  # times the usual departure in the other rings, which chance seldom passes
+_MOST_UNSTATED_K = 1.0  # the largest departure that the other rings can excuse
+_FEWEST_OTHER_RINGS = 3  # with fewer, one swap spoils their median
 
 
 class Comparison(NamedTuple):
@@ -37,7 +40,11 @@ class Comparison(NamedTuple):
 
 
 class Comparer(Protocol):
-    """The part `Checks` of a kind of rig. It is built from the rig and its reducer."""
+    """The part `Checks` of a kind of rig. It is built from the rig and its reducer.
+
+    It may also have a method `compare_unheated`, like `compare`, for what must agree while no heat
+    is on. Those differences are NaN at other times, and what they show holds for later points.
+    """
 
     def compare(self, readings: Array, results: Results) -> Iterable[Comparison]:
         """Yield the comparisons of these readings and their results, always the same ones."""
@@ -69,7 +76,8 @@ def around(
     """Compare each wall sensor with the others of its section, which are its ring.
 
     It may depart from them as the sensor in the same place does in a neighbouring section, since
-    the top of a stratified flow is warm in several sections. `allowance` has a column per ring.
+    the top of a stratified flow is warm in several sections. It may also be as uneven as the other
+    rings show this wall to be. `allowance` has a column per ring.
     """
     names = list(zip_longest(*rings, fillvalue=""))
     padded = np.hstack([readings, np.full((len(readings), 1), np.nan)])
@@ -77,6 +85,10 @@ def around(
     others = np.isfinite(T).sum(axis=1, keepdims=True) - 1
     mean = (np.nansum(T, axis=1, keepdims=True) - T) / np.where(others > 0, others, np.nan)
     departure = T - mean
+    spread = np.sqrt(valid_mean(departure**2, axis=1))
+    has_enough = np.isfinite(spread).sum(axis=1, keepdims=True) > _FEWEST_OTHER_RINGS
+    shown = np.where(has_enough, _SPREADS * median_of_others(spread), 0)
+    allowance = np.fmax(allowance, np.minimum(shown, _MOST_UNSTATED_K))
     before, after = _GROWTH * _shifted(departure, 1), _GROWTH * _shifted(departure, -1)
     low = np.fmin(np.fmin(before, after), 0) - allowance[:, None]
     high = np.fmax(np.fmax(before, after), 0) + allowance[:, None]

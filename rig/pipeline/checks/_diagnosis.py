@@ -37,7 +37,10 @@ class Finding(NamedTuple):
     likeliest: list[int]
     """The columns of the sensors to name."""
     corrections: Array
-    """A row of changes to the readings for each explanation that cannot be ruled out."""
+    """A row of changes to the readings for each explanation that cannot be ruled out.
+
+    The likeliest comes first.
+    """
 
 
 class Evidence(NamedTuple):
@@ -88,7 +91,7 @@ def diagnose(
             alone = [n for n in near if not is_swap[n]][:_MOST_NAMED]
             fault = ChannelFault.CONTRADICTED
             named = [int(np.flatnonzero(corrections[n])[0]) for n in alone]
-        yield Finding(fault, named, corrections[is_possible])
+        yield Finding(fault, named, corrections[ranked[is_possible[ranked]]])
 
         readings = readings + corrections[best]
         difference, failure = after.difference[best], failures[best]
@@ -105,7 +108,7 @@ def _corrections(evidence: Evidence, readings: Array, difference: Array, worst: 
         gap = readings[other] - readings[one]
         left = difference[worst] + gap * (slopes[one, worst] - slopes[other, worst])
         is_alike = evidence.quantities[one] == evidence.quantities[other]
-        if is_alike and abs(left) < abs(difference[worst]) / 2:
+        if is_alike and left / difference[worst] < 0.5:  # a bound may lie on one side only
             rows.append(np.zeros(count))
             rows[-1][[one, other]] = gap, -gap
     return np.array(rows)

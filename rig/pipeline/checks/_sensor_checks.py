@@ -1,13 +1,13 @@
 """Flagging the results that a faulty sensor touches. No number is changed."""
 
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from rig.core import UNITS, Array, Mask, valid_mean
 from rig.core.flags import ChannelFault, Flag
-from rig.pipeline.checks._comparison import Comparer, valid_median
+from rig.pipeline.checks._comparison import Comparer, Comparison, valid_median
 from rig.pipeline.checks._diagnosis import Differences, Evidence, Finding, diagnose
 from rig.pipeline.checks._series import Series, Window
 from rig.pipeline.checks._tolerances import Tolerances
@@ -22,6 +22,9 @@ _SPIKE_ERRORS, _DRIFT_ERRORS = 3.0, 2.0
 _FLICKER_DIGITS = 4.0  # by which a coarse reading may stray
 _LARGEST_FLICKER = 10.0  # errors; the only step in a constant channel may be the spike itself
 _FEWEST_ALIKE = 3  # channels of one quantity, whose median drift is then the rig's own
+_AT_REST = 0.03 / 60  # K/s; a wall that lags by minutes is then within 0.1 K of its fluid
+
+_Compare = Callable[[Array, Results], Iterable[Comparison]]
 
 
 class SensorChecks:
@@ -33,9 +36,11 @@ class SensorChecks:
     def __init__(self, rig: Rig, reducer: Reducer) -> None:
         self._rig, self._reducer, self._names = rig, reducer, reducer.channels
         self._channels = channels = rig.installed_channels
-        self._comparer: Comparer | None = None
+        comparer: Comparer | None = None
         if has_part(rig.kind, "Checks"):
-            self._comparer = kind_part(rig.kind, "Checks")(rig, reducer)
+            comparer = kind_part(rig.kind, "Checks")(rig, reducer)
+        self._compare: _Compare = comparer.compare if comparer else lambda *_: ()
+        self._compare_unheated: _Compare | None = getattr(comparer, "compare_unheated", None)
         self._tolerances = Tolerances(rig, self._names)
         columns = result_columns(rig)
         self._columns = [column for column in columns if column.uncertain] or columns
@@ -48,25 +53,26 @@ class SensorChecks:
         readings: Array,
         values: Mapping[str, Array],
         window: Window | None = None,
+        earlier: Sequence[Finding] = (),
     ) -> dict[Flag, Mask]:
         """Return the flags of faulty sensors, and where they belong in the readings' `results`.
 
         `values` may add other channels, in their own units. A `window` holds the scans behind a
-        single row of readings.
+        single row of readings. `earlier` holds what `unheated_faults` has found.
         """
         found = Results(results.shape)
         series = Series(_columns_of(window, self._names)) if window else None
-        is_odd = self._may_disagree(readings, results)
+        is_odd = self._may_disagree(readings, results) | bool(earlier)
         if series:
             is_odd |= any(np.any(odd) for odd in self._moving(series, self._tolerances.accuracy))
         rows = np.flatnonzero(is_odd)
         if not len(rows):
             return {}
         stated = self._tolerances.stated(readings[rows], {n: v[rows] for n, v in values.items()})
-        effects, slopes = self._derivatives(readings[rows])
+        effects, slopes = self._derivatives(self._compare, readings[rows])
         for place, row in enumerate(rows):
             reading, errors = readings[row], stated[place]
-            findings = list(self._findings(reading, errors, slopes[place], series))
+            findings = list(self._findings(reading, errors, slopes[place], series, earlier))
             if not findings:
                 continue
             parts = np.vstack([errors, np.diag(series.of_mean)]) if series else errors
@@ -77,15 +83,48 @@ class SensorChecks:
                 found.flag(self._flag_for(finding, window), is_this_row & sections)
         return found.flags
 
+    @property
+    def checks_unheated(self) -> bool:
+        """Whether this kind of rig compares its sensors while no heat is on."""
+        return self._compare_unheated is not None
+
+    def unheated_faults(
+        self, readings: Array, values: Mapping[str, Array], window: Window
+    ) -> list[Finding] | None:
+        """Return the offsets that one row of readings shows, or None unless it is of a cold rig.
+
+        The rig must also be at rest, since a wall stays warm for a while after its heat has ended.
+        """
+        if not (compare := self._compare_unheated):
+            return None
+        if np.isnan(self._differences_of(compare, readings).difference).all():
+            return None
+        series, slopes = (
+            Series(_columns_of(window, self._names)),
+            self._derivatives(compare, readings)[1],
+        )
+        if (series.least_rate[slopes[0].any(axis=1)] > _AT_REST).any():
+            return None
+        stated = self._tolerances.stated(readings, values)[0]
+        # Sensors that read alike show no swap, so no two count as of the same quantity.
+        apart = np.arange(len(self._names))
+        evidence = self._evidence(readings[0], stated, slopes[0], series)._replace(quantities=apart)
+        found = diagnose(evidence, partial(self._differences_of, compare))
+        return [each._replace(fault=ChannelFault.CONTRADICTED_UNHEATED) for each in found]
+
     def _findings(
-        self, readings: Array, stated: Array, slopes: Array, series: Series | None
+        self,
+        readings: Array,
+        stated: Array,
+        slopes: Array,
+        series: Series | None,
+        earlier: Sequence[Finding],
     ) -> Iterator[Finding]:
         """Yield the faults of one row. A sensor is named once, for its plainest fault."""
-        tolerances, alone = self._tolerances, np.eye(len(readings))
-        errors = np.linalg.norm(stated, axis=0) + tolerances.assumed(readings, stated)
+        evidence, alone = self._evidence(readings, stated, slopes, series), np.eye(len(readings))
         named = np.zeros(len(readings), bool)
         if series:
-            spikes, drifts = self._moving(series, errors)
+            spikes, drifts = self._moving(series, self._errors(readings, stated))
             for fault, where, shift in (
                 (ChannelFault.SPIKE, spikes, series.spike_shift),
                 (ChannelFault.DRIFT, drifts & ~spikes, series.drift / 2),
@@ -93,14 +132,29 @@ class SensorChecks:
                 for column in np.flatnonzero(where).tolist():
                     yield Finding(fault, [column], -shift[column] * alone[[column]])
             named = spikes | drifts
-        if self._comparer:
-            doubt = series.doubt if series else np.zeros(len(readings))
-            limits = tolerances.limits(slopes, readings, stated, doubt)
-            limits, errors = (np.where(each > 0, each, np.inf) for each in (limits, errors))
-            evidence = Evidence(readings, slopes, limits, errors, tolerances.quantities)
-            for finding in diagnose(evidence, self._differences_of):
-                if not (finding.corrections[:, ~named] == 0).all(axis=1).any():
-                    yield finding
+        for finding in earlier:
+            yield finding
+            # What is known of a sensor must not make its neighbours look wrong.
+            evidence = evidence._replace(readings=evidence.readings + finding.corrections[0])
+        for finding in diagnose(evidence, partial(self._differences_of, self._compare)):
+            if not (finding.corrections[:, ~named] == 0).all(axis=1).any():
+                yield finding
+
+    def _errors(self, readings: Array, stated: Array) -> Array:
+        """Return the error that each sound sensor may have."""
+        errors: Array = np.linalg.norm(stated, axis=0) + self._tolerances.assumed(readings, stated)
+        return errors
+
+    def _evidence(
+        self, readings: Array, stated: Array, slopes: Array, series: Series | None
+    ) -> Evidence:
+        doubt = series.doubt if series else np.zeros(len(readings))
+        sizes = (
+            self._tolerances.limits(slopes, readings, stated, doubt),
+            self._errors(readings, stated),
+        )
+        limits, errors = (np.where(each > 0, each, np.inf) for each in sizes)
+        return Evidence(readings, slopes, limits, errors, self._tolerances.quantities)
 
     def _moving(self, series: Series, errors: Array) -> tuple[Mask, Mask]:
         """Return which channels have a spike, and which drift, for sensors with these errors."""
@@ -127,16 +181,16 @@ class SensorChecks:
 
     def _may_disagree(self, readings: Array, results: Results) -> Mask:
         """Return the rows that are worth a closer look, which costs far more than this does."""
-        if not self._comparer:
-            return np.zeros(len(readings), bool)
-        found = self._differences_of(readings, results)
+        found = self._differences_of(self._compare, readings, results)
         least = self._tolerances.accuracy[[self._names.index(name) for name in found.sensors]]
         return np.asarray(((found.excess > least) & ~found.is_hint).any(axis=1))
 
-    def _differences_of(self, readings: Array, results: Results | None = None) -> Differences:
+    def _differences_of(
+        self, compare: _Compare, readings: Array, results: Results | None = None
+    ) -> Differences:
         """Return the kind's comparisons side by side."""
         results = results or self._reducer.reduce(readings)
-        each = list(self._comparer.compare(readings, results)) if self._comparer else []
+        each = list(compare(readings, results))
         none = np.empty((len(readings), 0))
         beyond = [np.fmax(c.low - c.difference, c.difference - c.high) for c in each]
         return Differences(
@@ -146,7 +200,7 @@ class SensorChecks:
             [name for comparison in each for name in comparison.sensors],
         )
 
-    def _derivatives(self, readings: Array) -> tuple[Array, Array]:
+    def _derivatives(self, compare: _Compare, readings: Array) -> tuple[Array, Array]:
         """Return the derivatives of the results and of the differences, by row and by channel."""
         count, steps = len(self._names), np.ones(readings.shape)
         for column, name in enumerate(self._names):
@@ -160,7 +214,7 @@ class SensorChecks:
             by_row = values.reshape(len(readings), count + 1, *values.shape[1:])
             return np.nan_to_num(by_row[:, 1:] - by_row[:, :1])
 
-        moved = changes(self._differences_of(rows, results).difference)
+        moved = changes(self._differences_of(compare, rows, results).difference)
         moved[abs(moved) < _ROUNDING * abs(moved).max(axis=1, keepdims=True)] = 0
         steps = np.where(steps > 0, steps, 1)[..., None]
         return changes(self._stacked(results)) / steps[..., None], moved / steps

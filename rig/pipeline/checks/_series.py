@@ -12,6 +12,7 @@ _FEWEST_READINGS = 5  # fewer cannot show which of them is the odd one
 _MAD_TO_DEVIATION = 1.4826
 _SPIKE_DEVIATIONS, _DRIFT_DEVIATIONS = 8.0, 3.0
 _FEW_READINGS = 10  # with this many, twice as many deviations are needed
+_CHANCE_RATE = 5.0  # times a mean's U95 over the window, which is 3 standard errors of a slope
 _LONGEST_UNSTEADY_SPIKE = 3  # readings; while the rig moves, a longer one may be true
 
 
@@ -58,6 +59,7 @@ class Series:
         spread = valid_mean(times**2)
         slope = np.nan_to_num(valid_mean(times * calm) / np.where(spread > 0, spread, np.nan))
         duration = window.elapsed[-1] - window.elapsed[0]
+        span = duration or np.inf
         self.drift: Array = np.where(has_enough & window.is_steady, slope * duration, 0)
         """The change over the window. It is 0 unless the rig is steady, since then all may move."""
         self.scatter: Array = np.nan_to_num(np.sqrt(valid_mean((calm - slope * times) ** 2)))
@@ -69,6 +71,8 @@ class Series:
         moving = np.nan_to_num(np.sqrt(valid_mean(calm**2)))
         self.doubt: Array = np.sqrt(caution) * self.of_mean if window.is_steady else 2 * moving
         """The same for a comparison. Sensors lag unequally while the rig moves."""
+        self.least_rate: Array = np.fmax(abs(slope) - _CHANCE_RATE * self.of_mean / span, 0)
+        """The rate of change that the scatter cannot explain, per second."""
 
 
 def _from_resistant_line(times: Array, readings: Array, count: Array) -> Array:
