@@ -5,11 +5,19 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import BinaryIO, NamedTuple, Self
 
-from rig.engine.sentinel._pipes import ACTING, BEAT, LONGEST_SILENCE, RELEASE, Orders, read_waiting
+from rig.engine.sentinel._pipes import (
+    ACTING,
+    BEAT,
+    LONGEST_SILENCE,
+    RELEASE,
+    Orders,
+    read_waiting,
+    roomy_pipe,
+)
 from rig.rigfile import RigFile
 
 _LONGEST_START = 30.0  # s
@@ -164,12 +172,23 @@ class _Child:
 
 
 def _start() -> "subprocess.Popen[bytes]":
+    """Start the process with a `roomy_pipe` as its standard input."""
+    reading, writing = roomy_pipe()
+    with os.fdopen(reading, "rb") as its_input, ExitStack() as on_failure:
+        to_process = on_failure.enter_context(os.fdopen(writing, "wb"))
+        process = _start_apart(its_input)
+        process.stdin = to_process
+        on_failure.pop_all()
+    return process
+
+
+def _start_apart(its_input: BinaryIO) -> "subprocess.Popen[bytes]":
     """Start the process apart from this one's terminal, process group and Windows job."""
 
     def start(flags: int) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
             [sys.executable, "-P", "-X", "utf8", "-m", "rig.engine.sentinel._process"],
-            stdin=subprocess.PIPE,
+            stdin=its_input,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             # The same import path, so that it runs the same PhaseRig as the engine.

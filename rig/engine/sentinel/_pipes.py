@@ -18,6 +18,7 @@ ACTING = b"A"
 
 LONGEST_SILENCE = 6.0  # s; it leaves 4 s of the promised 10 s to reach a supply
 _MOST_BYTES = 65536
+_ROOM = 1 << 20  # bytes
 
 
 class Orders(Record):
@@ -29,6 +30,24 @@ class Orders(Record):
     rig_text: str
     rig_path: str | None
     records: dict[str, str]
+
+
+def roomy_pipe() -> tuple[int, int]:
+    """Return the reading and the writing end of a pipe that holds the orders until they are read.
+
+    Windows' usual pipe holds 4 kB. An engine that died while its sentinel was starting would then
+    take the rest of the orders with it.
+    """
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        reading, writing = (
+            msvcrt.open_osfhandle(end, os.O_NOINHERIT) for end in _winapi.CreatePipe(None, _ROOM)
+        )
+        return reading, writing
+    else:
+        return os.pipe()
 
 
 def read_waiting(pipe: int) -> bytes | None:
