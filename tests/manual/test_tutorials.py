@@ -39,7 +39,7 @@ DOCS = TESTS.parent / "docs"
 TUTORIALS = "first-point.md", "your-own-rig.md", "paper-figure.md"
 PATIENCE = 60  # s; with the usual timeouts, a busy machine loses readings
 QT_LABELS = {"Yes"}  # Qt's own question boxes have these
-MINUTES = {"one": 1, "two": 2, "ten": 10}
+MINUTES = {"one": 1, "two": 2, "twenty": 20}
 CLOCK, DECIMAL = r"\d+:\d\d:\d\d", r"-?\d+\.\d+"
 
 
@@ -103,17 +103,14 @@ def test_the_comparison_allows_only_the_scatter(printed, agrees):
 
 
 @pytest.fixture
-def working_folder(page, tmp_path, monkeypatch):
+def working_folder(tmp_path, monkeypatch):
     """Holds the tutorials' example files. Every instrument has a long timeout."""
     monkeypatch.chdir(tmp_path)
     shutil.copy(DOCS / "examples/plan-four-points.csv", tmp_path)
     rig = text_of("examples/brass-block.toml")
     rig = rig.replace('address = ""', f'address = "", timeout_s = {PATIENCE}')
     (tmp_path / "brass-block.toml").write_text(rig, encoding="utf-8")
-    edits = timeouts(PATIENCE)
-    if page == "paper-figure.md":  # its plan is the longest run by far
-        edits.append(("scan_interval_s = 1", "scan_interval_s = 3"))
-    preset = preset_with(*edits)
+    preset = preset_with(*timeouts(PATIENCE))
     monkeypatch.setattr("rig.rigfile._reader.preset_text", {"double-pipe": preset}.get)
     return tmp_path
 
