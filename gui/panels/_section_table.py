@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gui.common import NO_VALUE, ReadOnlyTable
 from rig.core import Column, Section, split_header
-from rig.core.flags import SEPARATOR
+from rig.core.flags import IF_SENSOR_IS_SOUND, SEPARATOR, sensors_in_doubt
 
 
 class SectionTable(ReadOnlyTable):
@@ -27,6 +27,9 @@ class SectionTable(ReadOnlyTable):
             values = [c.text(section.values.get(c.header)) or NO_VALUE for c in columns]
             texts = [str(row + 1), *values, SEPARATOR.join(section.flags)]
             self.fill_row(row, texts, marked=bool(section.flags))
+            if sensors_in_doubt(section.flags):
+                flags = self.cell(row, len(texts) - 1)
+                flags.setToolTip(f"{flags.toolTip()}<p>{IF_SENSOR_IS_SOUND}</p>")
 
 
 def rounded_alike(column: Column, sections: Sequence[Section]) -> Column:

@@ -12,6 +12,7 @@ from rig.core import AcceptedScatter, Array, Mask, Point, Snapshot, Span, Status
 from rig.core.flags import Flag
 from rig.engine._record import LongRecord
 from rig.pipeline import Pipeline
+from rig.pipeline.checks import Finding
 from rig.pipeline.reduction import Results
 from rig.pipeline.steady import Detector, Plateaus, Verdicts, window_span, window_start
 
@@ -56,6 +57,10 @@ class Analysis:
         self._sensor_flags: dict[Flag, Mask] = {}
         self._next_check = (-math.inf, 0)
         """The time and the scan from which the sensors are checked again."""
+        self._unheated: tuple[int, int] | None = None
+        """The first and last scan of the latest window in which the unheated rig was checked."""
+        self._unheated_faults: list[Finding] = []
+        self._unheated_due = -math.inf
         self.waiting: list[Scan] = []
         """The scans for the next `catch_up`."""
         self.points = 0
@@ -75,6 +80,7 @@ class Analysis:
             self._window.append(scan)
             while self._window[0].elapsed < window_start(verdicts.criteria, scan.elapsed):
                 self._window.popleft()
+            self._check_unheated(scan)
             if point := self._automatic_point(scan, verdicts.mean[row], is_steady=bool(steady)):
                 points.append(point)
         results = self._pipeline.reduce(values[-1:])
@@ -143,8 +149,7 @@ class Analysis:
             automatic=True,
             accepted=record.accepted,
         )
-        elapsed, values, held = _arrays(record.scans)
-        return self._pipeline.point(span, elapsed, values, held=held)
+        return self._reduced(span, record.scans)
 
     def _completed(self, scan: Scan) -> Scan:
         """Return a scan with the values that a replay would give it."""
@@ -162,20 +167,40 @@ class Analysis:
             return
         interval = self._pipeline.rig.steady.window_s / _CHECKS_PER_WINDOW
         self._next_check = latest.elapsed + interval, latest.number + _FEWEST_SCANS_PER_CHECK
-        self._sensor_flags = self._pipeline.sensor_flags(*_arrays(self._window), steady=steady)
+        self._sensor_flags = self._pipeline.sensor_flags(
+            *_arrays(self._window), steady=steady, earlier=self._unheated_faults
+        )
+
+    def _check_unheated(self, scan: Scan) -> None:
+        """Compare the sensors after each whole window with no heat and no new set-point."""
+        is_due = scan.elapsed >= self._unheated_due
+        is_whole = math.isfinite(self._unheated_due) and not scan.new_condition
+        if is_due or scan.new_condition:
+            self._unheated_due = scan.elapsed + self._pipeline.rig.steady.window_s
+        if is_due and is_whole:
+            faults = self._pipeline.unheated_faults(*_arrays(self._window))
+            if faults is not None:
+                self._unheated, self._unheated_faults = (
+                    (self._window[0].number, scan.number),
+                    faults,
+                )
 
     def _point(self, *, steady: bool, automatic: bool) -> Point:
         self.points += 1
-        elapsed, values, held = _arrays(self._window)
         span = window_span(
             self._pipeline.rig.steady,
-            elapsed,
+            np.array([scan.elapsed for scan in self._window]),
             number=self.points,
             last_scan=self._window[-1].number,
             steady=steady,
             automatic=automatic,
         )
-        return self._pipeline.point(span, elapsed, values, held=held)
+        return self._reduced(span, self._window)
+
+    def _reduced(self, span: Span, scans: Collection[Scan]) -> Point:
+        elapsed, values, held = _arrays(scans)
+        span = span.model_copy(update={"unheated": self._unheated})
+        return self._pipeline.point(span, elapsed, values, held=held, earlier=self._unheated_faults)
 
 
 def _arrays(scans: Collection[Scan]) -> tuple[Array, Array, Mask]:

@@ -8,7 +8,7 @@ from rig.core import UNITS, Array, Mask, Section
 from rig.core.flags import ChannelFault, Flag
 from rig.pipeline._calibrated_ranges import CalibratedRanges
 from rig.pipeline._table_columns import TableColumns
-from rig.pipeline.checks import SensorChecks, Window
+from rig.pipeline.checks import Finding, SensorChecks, Window
 from rig.pipeline.reduction import Reducer, Results
 from rig.pipeline.uncertainty import Propagation, Scatter
 from rig.rigfile import Rig
@@ -29,7 +29,7 @@ class Evaluation:
             for name in reducer.channels
             if name in self._channels and (sources := sorted(rig.sources_of(name)))
         }
-        self._checks = SensorChecks(rig, reducer)
+        self.checks = SensorChecks(rig, reducer)
         self._propagation = Propagation(rig, reducer)
 
     def scans(self, readings: Array) -> Results:
@@ -47,14 +47,15 @@ class Evaluation:
         flags: Sequence[Flag],
         scatter: Scatter | None = None,
         window: Window | None = None,
+        earlier: Sequence[Finding] = (),
     ) -> list[Section]:
         """Return the results for one row of mean readings, with their uncertainty.
 
         `values` may add other channels' means, in their own units. Every section gets `flags`.
-        `scatter` and `window` hold the rows that were averaged.
+        `scatter` and `window` hold the rows that were averaged. `earlier` holds known faults.
         """
         results = self.scans(means[None])
-        self._flag_means(results, means[None], _as_row(values), window)
+        self._flag_means(results, means[None], _as_row(values), window, earlier)
         return self._propagation.add_to(results.sections(0, flags), means, values, scatter)
 
     def points(self, table: TableColumns) -> list[list[Section]]:
@@ -66,11 +67,11 @@ class Evaluation:
         return self._propagation.add_to_each(points, means, values, [None] * len(means))
 
     def sensor_flags(
-        self, means: Array, values: Mapping[str, float], window: Window
+        self, means: Array, values: Mapping[str, float], window: Window, earlier: Sequence[Finding]
     ) -> dict[Flag, Mask]:
         """Return the flags that `point` would give for faulty sensors, with their sections."""
         results = self._reducer.reduce(means[None])
-        return self._checks.flags(results, means[None], _as_row(values), window)
+        return self.checks.flags(results, means[None], _as_row(values), window, earlier)
 
     def _flag_means(
         self,
@@ -78,10 +79,11 @@ class Evaluation:
         means: Array,
         values: Mapping[str, Array],
         window: Window | None = None,
+        earlier: Sequence[Finding] = (),
     ) -> None:
         """Raise the flags that need mean readings, since one scan is too noisy for them."""
         self._flag_sources(results, values)
-        for flag, where in self._checks.flags(results, means, values, window).items():
+        for flag, where in self.checks.flags(results, means, values, window, earlier).items():
             results.flag(flag, where)
 
     def _flag_sources(self, results: Results, values: Mapping[str, Array]) -> None:

@@ -49,7 +49,7 @@ def reduce_log_ends(rig_file: RigFile, logs: Sequence[TextTable], count: int) ->
         all_held = np.column_stack([is_held.get(name, none) for name in names])
         window = Window(names, elapsed, columns.readings(names), all_held, is_steady=not moving)
         sections = evaluation.point(means, others, flags, Scatter(scans, held), window)
-        reduced.append(ReducedRow(log.path.stem, rig.fluid, rig.tube, sections))
+        reduced.append(ReducedRow(log.path.stem, rig.fluid, rig.tube, sections, others))
     return reduced
 
 

@@ -22,6 +22,8 @@ class ReducedRow(NamedTuple):
     fluid: str
     tube: str
     sections: list[Section]
+    readings: dict[str, float]
+    """The channels' values, each in its own unit."""
 
 
 def reduce_table(rig_file: RigFile, table: TextTable) -> list[ReducedRow]:
@@ -39,9 +41,11 @@ def reduce_table(rig_file: RigFile, table: TextTable) -> list[ReducedRow]:
             evaluation = Evaluation(variant, reducer if is_as_filed else build_reducer(variant))
             for start in range(0, len(rows), _ROWS_AT_ONCE):
                 block = rows[start : start + _ROWS_AT_ONCE]
-                points = evaluation.points(columns.completed(variant, block))
-                for row, sections in zip(block, points, strict=True):
-                    reduced[row] = ReducedRow(labels[row], fluid, tube, sections)
+                completed = columns.completed(variant, block)
+                values = completed.in_own_units(variant)
+                for place, sections in enumerate(evaluation.points(completed)):
+                    row, readings = block[place], {n: float(v[place]) for n, v in values.items()}
+                    reduced[row] = ReducedRow(labels[row], fluid, tube, sections, readings)
                 report_progress("Reducing the points", len(reduced), len(table.rows))
         except RigError as error:
             raise RigError(f"{table.place(rows[0])}, column fluid: {error}") from error

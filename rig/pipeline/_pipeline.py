@@ -1,6 +1,6 @@
 """Everything after the raw scan. A live run and a replay both go through it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from rig.pipeline._evaluation import Evaluation
 from rig.pipeline._means import means_of
 from rig.pipeline._result_scatter import result_scatter
 from rig.pipeline._totaliser import as_calibrated, is_coarse, rate_of_rise
-from rig.pipeline.checks import Window
+from rig.pipeline.checks import Finding, Window
 from rig.pipeline.reduction import Results, reducer_for_file
 from rig.pipeline.uncertainty import Scatter
 from rig.rigfile import RigFile
@@ -56,10 +56,12 @@ class Pipeline:
         values: Array,
         entries: Mapping[str, float] | None = None,
         held: Mask | None = None,
+        earlier: Sequence[Finding] = (),
     ) -> Point:
         """Average a span's calibrated scans, and reduce them with what the operator entered.
 
-        `held` says which of the values only repeat an earlier reading.
+        `held` says which of the values only repeat an earlier reading. `earlier` holds the
+        `unheated_faults` of the scans that `span.unheated` names.
         """
         names = self.calibrator.names
         held = np.zeros(values.shape, bool) if held is None else held
@@ -82,6 +84,7 @@ class Pipeline:
             flags,
             Scatter(self._readings(values), held_readings),
             Window(names, elapsed, values * self._scale + self._offset, held, span.steady),
+            earlier,
         )
         if accepted := span.accepted:
             misses = self.scatter_of(accepted.result, values, held) > accepted.percent
@@ -102,7 +105,13 @@ class Pipeline:
         return result_scatter(self.reduce, channels, result, values, held)
 
     def sensor_flags(
-        self, elapsed: Array, values: Array, held: Mask, *, steady: bool
+        self,
+        elapsed: Array,
+        values: Array,
+        held: Mask,
+        *,
+        steady: bool,
+        earlier: Sequence[Finding] = (),
     ) -> dict[Flag, Mask]:
         """Return the flags of the sensors that a window of scans shows to be faulty.
 
@@ -113,6 +122,18 @@ class Pipeline:
             self._readings(means[None])[0],
             dict(zip(names, means.tolist(), strict=True)),
             Window(names, elapsed, values * self._scale + self._offset, held, steady),
+            earlier,
+        )
+
+    def unheated_faults(self, elapsed: Array, values: Array, held: Mask) -> list[Finding] | None:
+        """Return the faults that these scans show with no heat on, or None if they cannot tell."""
+        checks, names = self._evaluation.checks, self.calibrator.names
+        if not checks.checks_unheated:
+            return None
+        means = means_of(values, held).values[None]
+        window = Window(names, elapsed, values * self._scale + self._offset, held, is_steady=True)
+        return checks.unheated_faults(
+            self._readings(means), dict(zip(names, means.T, strict=True)), window
         )
 
     def _channel_flags(self, fault: ChannelFault, where: Mask) -> list[Flag]:

@@ -16,6 +16,7 @@ from rig.session._point_ranges import PointRange
 from rig.session._reader import Session
 
 _PLAINEST_FAULTS = (
+    ChannelFault.CONTRADICTED_UNHEATED,
     ChannelFault.CONTRADICTED,
     ChannelFault.SWAPPED,
     ChannelFault.SPIKE,

@@ -22,13 +22,20 @@ def reduced(
     left_out: Collection[str],
 ) -> Point:
     """Return the point that a span's raw scans give."""
-    count = span.last_scan - span.first_scan + 1
-    scans = session.scans_for(rig_file, span.first_scan, count)
-    if len(scans.elapsed) != count:
-        raise RigError(f"{session.path}: damaged: scans of point {span.number} are missing")
-    sensors = [name for name in pipeline.rig.measured if name in left_out]
+
+    def read(first: int, last: int) -> Scans:
+        scans = session.scans_for(rig_file, first, last - first + 1)
+        if len(scans.elapsed) != last - first + 1:
+            raise RigError(f"{session.path}: damaged: scans of point {span.number} are missing")
+        return scans
+
+    sensors, earlier = [name for name in pipeline.rig.measured if name in left_out], None
+    if span.unheated:
+        cold = read(*span.unheated)
+        earlier = pipeline.unheated_faults(cold.elapsed, *_calibrated(pipeline, cold, sensors))
+    scans = read(span.first_scan, span.last_scan)
     values, held = _calibrated(pipeline, scans, sensors)
-    point = pipeline.point(span, scans.elapsed, values, entries, held)
+    point = pipeline.point(span, scans.elapsed, values, entries, held, earlier or ())
     return _explained(point, pipeline, scans, sensors) if sensors else point
 
 

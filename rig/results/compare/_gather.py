@@ -11,6 +11,7 @@ from rig.logs import read_table
 from rig.physics.correlations import PhaseChange
 from rig.physics.fluids import open_fluid, read_recipe
 from rig.pipeline import result_warnings
+from rig.pipeline.checks import sensor_notes
 from rig.results.compare._dataset import HEADERS, Dataset, MeasuredRow
 from rig.results.compare._from_points import rows_of_sections
 from rig.results.compare._from_table import rows_of_table, without_repeats
@@ -111,6 +112,8 @@ def remarks_on(sources: Sequence[Source]) -> list[str]:
             found.append(f"{source.name}: rejected, and left out: point {rejected}.")
         numbers = (point.span.number for point in source.points)
         found += [f"{source.name}: {text}" for text in source.review.summary(numbers)]
+        of_sensors = sensor_notes(source.rig_file.rig, source.kept)
+        found += [f"{source.name}: {text}" for text in of_sensors]
         if any(map(source.reference_key, source.kept)):
             found.append(_REFERENCE_ONCE)
     return found

@@ -12,6 +12,7 @@ from rig.core.flags import SEPARATOR
 from rig.engine.autopilot import condition_text, rows_by_point
 from rig.logs import Listing
 from rig.physics.fluids import noting_gaps
+from rig.pipeline.checks import sensor_notes
 from rig.pipeline.reduction import gap_warnings, result_columns
 from rig.results.export._scans import source_of
 from rig.results.export._stamps import stamps
@@ -52,6 +53,7 @@ def logged_points_table(
     else:
         points = current_points(session, sound)
         warnings += [*about_samples(points), *about_review(session, only)]
+    warnings += sensor_notes(session.rig_file.rig, points)
     columns = result_columns(session.rig_file.rig)
     table = _points_table(session, columns, points, as_logged=as_logged)
     return replace(table, warnings=with_damage(session, warnings))
@@ -67,6 +69,7 @@ def replayed_points_table(
         points = _chosen(replay_points(session, rig_file), only)
     warnings += gap_warnings(session.adapt(rig_file).rig, gaps)
     warnings += [*about_samples(points), *about_review(session, only)]
+    warnings += sensor_notes(session.adapt(rig_file).rig, points)
     return replace(_points_table(session, result_columns(rig_file.rig), points), warnings=warnings)
 
 

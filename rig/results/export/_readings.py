@@ -27,6 +27,7 @@ def reduce_readings(
     readings = [read_table(path, last) for path in paths]
     # This import is slow, so a file that cannot be read is refused first.
     from rig.pipeline import reduce_log_ends, reduce_table
+    from rig.pipeline.checks import sensor_notes
 
     with noting_gaps() as gaps:
         if last:
@@ -41,6 +42,7 @@ def reduce_readings(
         warnings.append("These readings are simulated.")
     if flagged := sum(any(section.flags for section in row.sections) for row in reduced):
         warnings.append(f"{flagged} of {len(reduced)} points have flags.")
+    warnings += sensor_notes(rig_file.rig, reduced)
     labels = [row.point for row in reduced for _ in row.sections]
     rows = [SectionRow(r.fluid, r.tube, s, n) for r in reduced for n, s in enumerate(r.sections, 1)]
     table = sections_table(result_columns(rig_file.rig), labels, rows, {})

@@ -128,7 +128,8 @@ def test_a_kinds_own_scores_lose_only_what_a_flag_affects(monkeypatch, affected,
     monkeypatch.setattr(kind, "PARTIAL_FLAGS", [Flag("doubt", affected and frozenset(affected))])
     values = {column.header: 1000.0 for column in kind.COLUMNS}
     sections = [Section(values=values, flags=flags) for flags in ([], ["doubt"])]
-    point = SimpleNamespace(sections=sections, fluid="R11", span=SimpleNamespace(number=1))
+    span = SimpleNamespace(number=1)
+    point = SimpleNamespace(sections=sections, readings={}, fluid="R11", span=span)
     source = Source("film", rig_file, False, [point], [], {})
     scores, notes = kind_scores([source], with_flagged=False)
     assert [score.deviation.n for score in scores] == counts
