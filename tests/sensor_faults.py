@@ -5,10 +5,14 @@
 Each kind's model is settled once at a few operating points. A trial gives every sensor an error
 and the simulator's noise, and then puts one fault into those scans. Totalisers have no readings:
 one in the same meter shares its flow's error, so a true one would flatter the checks.
+
+Each trial is judged twice: by its point alone, and after a window with the heater off, in which
+the sensors have the same errors, and the same offset or swap.
 """
 
 import sys
 from collections import Counter
+from copy import deepcopy
 from fnmatch import fnmatchcase
 from functools import cache
 from typing import NamedTuple
@@ -24,6 +28,7 @@ from rig.simulation import drive_of
 
 SENSOR_FAULTS = (
     ChannelFault.CONTRADICTED,
+    ChannelFault.CONTRADICTED_UNHEATED,
     ChannelFault.SWAPPED,
     ChannelFault.SPIKE,
     ChannelFault.DRIFT,
@@ -43,8 +48,8 @@ OPERATING_POINTS = {
 # What nothing measures twice, by the manual. They stay in the campaign, and are also counted apart.
 UNSEEN = {
     "double-pipe": {"offset": ["flow_*", "power_*", "T_preheater_in"], "swap": ["flow_*"]},
-    "heated-tube": {"offset": ["flow", "power", "T_inlet", "P_*"], "swap": ["P_*"]},
-    "falling-film": {"offset": ["flow", "power_*", "T_inlet"], "swap": ["power_*"]},
+    "heated-tube": {"offset": ["flow", "power", "P_*"]},
+    "falling-film": {"offset": ["flow", "power_*", "T_inlet"]},
     "pool-boiling": {},
 }
 UNEVEN_K = 0.1, 0.2, 0.5
@@ -94,6 +99,20 @@ class Scans:
         )
         return self.pipeline.point(span, self.elapsed, values, held=held).sections
 
+    def flagged(self, values, earlier=()):
+        """The sections as `sections` gives them but without U95, which costs far more."""
+        results, held = (
+            self.pipeline.reduce(values.mean(axis=0)[None]),
+            np.zeros(values.shape, bool),
+        )
+        found = self.pipeline.sensor_flags(self.elapsed, values, held, steady=True, earlier=earlier)
+        for flag, where in found.items():
+            results.flag(flag, where)
+        return results.sections(0)
+
+    def unheated_faults(self, values):
+        return self.pipeline.unheated_faults(self.elapsed, values, np.zeros(values.shape, bool))
+
     def with_fault(self, values, fault, random):
         """Return faulty scans and the faulty sensors. A mean moves by 2 to 60 accuracies."""
         values, name = values.copy(), str(random.choice(self.used))
@@ -119,11 +138,12 @@ class Scans:
 
 
 @cache
-def truth_of(kind, number):
+def truth_of(kind, number, unheated=False):
     """What perfect sensors read at one of a preset's operating points."""
     rig = parse_rig(preset_text(kind), "rig.toml").rig
     model, drives = kind_part(rig.kind, "Model")(rig), Counter()
-    for name, value in (rig.simulation.setpoints | OPERATING_POINTS[kind][number]).items():
+    setpoints = rig.simulation.setpoints | OPERATING_POINTS[kind][number]
+    for name, value in (setpoints | {"heater": 0} if unheated else setpoints).items():
         drives[drive_of(name)] = value
         drives[rig.outputs[name].role] += value
     for _ in range(300):
@@ -132,8 +152,8 @@ def truth_of(kind, number):
 
 
 @cache
-def scans_of(kind, number=0):
-    return Scans(parse_rig(preset_text(kind), "rig.toml"), truth_of(kind, number))
+def scans_of(kind, number=0, unheated=False):
+    return Scans(parse_rig(preset_text(kind), "rig.toml"), truth_of(kind, number, unheated))
 
 
 def named_in(sections):
@@ -153,14 +173,13 @@ class Trial(NamedTuple):
     named: set[str]
 
 
-def trial(scans, values, sound, fault, random):
-    faulty, sensors = scans.with_fault(values, fault, random)
+def trial(scans, faulty, sensors, sound, earlier=()):
     kind = scans.rig.test_section
     # The results alone cost far less than a point, and most faults move none of them.
     results = scans.pipeline.reduce(faulty.mean(axis=0)[None]).sections(0)
     if not any(moved_in(kind, *pair) for pair in zip(sound, results, strict=True)):
         return Trial(sensors, False, True, set())
-    sections, flagged = scans.sections(faulty), []
+    sections, flagged = scans.flagged(faulty, earlier), []
     for before, after in zip(sound, sections, strict=True):
         flags = [kind.read_flag(text) for text in after.flags if text not in before.flags]
         flagged += [any(f.affects(name) for f in flags) for name in moved_in(kind, before, after)]
@@ -190,50 +209,78 @@ def alarms_if_uneven(kind, seeds, kelvins):
         scans = scans_of(kind, seed % len(OPERATING_POINTS[kind]))
         random = np.random.default_rng(seed)
         values = scans.uneven(scans.sound(random), kelvins, random)
-        held = np.zeros(values.shape, bool)
-        count += bool(scans.pipeline.sensor_flags(scans.elapsed, values, held, steady=True))
+        count += bool(named_in(scans.flagged(values)))
     return count
 
 
-def campaign(kind, seeds, points=None):
-    """Return the trials by fault, and what was named at each sound point."""
+def campaign(kind, seeds, points=None, *, kelvins=0.0, after_unheated=False):
+    """Return the trials by fault, and what was named at each sound point.
+
+    `kelvins` makes the walls uneven. With `after_unheated`, the heater was off at first.
+    """
     trials, false_alarms = {fault: [] for fault in FAULTS}, []
     for seed in seeds:
-        scans = scans_of(kind, seed % (points or len(OPERATING_POINTS[kind])))
-        random = np.random.default_rng(seed)
-        values = scans.sound(random)
-        sound = scans.sections(values)
-        false_alarms.append(named_in(sound))
+        number = seed % (points or len(OPERATING_POINTS[kind]))
+        scans, random = scans_of(kind, number), np.random.default_rng(seed)
+        values, sound = sound_point(kind, number, seed, kelvins)
+        of_sound = ()
+        if after_unheated:
+            cold = scans_of(kind, number, unheated=True)
+            cold_values = cold.sound(deepcopy(random))
+            of_sound = cold.unheated_faults(cold_values) or ()
+        false_alarms.append(named_in(scans.flagged(values, of_sound)))
+        scans.sound(random)  # so that the faults are drawn from other numbers than the errors
         for fault in FAULTS:
-            trials[fault].append(trial(scans, values, sound, fault, random))
+            earlier = of_sound
+            if after_unheated and fault in ("offset", "swap"):
+                faulty, _ = cold.with_fault(cold_values, fault, deepcopy(random))
+                earlier = cold.unheated_faults(faulty) or ()
+            faulty, sensors = scans.with_fault(values, fault, random)
+            trials[fault].append(trial(scans, faulty, sensors, sound, earlier))
     return trials, false_alarms
+
+
+@cache
+def sound_point(kind, number, seed, kelvins):
+    """The scans of a sound rig, and their sections with U95."""
+    scans = scans_of(kind, number)
+    values = scans.sound(np.random.default_rng(seed))
+    values = scans.uneven(values, kelvins, np.random.default_rng([seed, 1]))
+    return values, scans.sections(values)
+
+
+def show(title, kind, trials, false_alarms):
+    alarms = Counter(name for names in false_alarms for name in names)
+    count = sum(map(bool, false_alarms))
+    print(f"{title}: {count} of {len(false_alarms)} sound points flagged", dict(alarms))
+    trials["all"] = [each for fault in FAULTS for each in trials[fault]]
+    trials["measured twice"] = [
+        each for f in FAULTS for each in trials[f] if can_be_seen(kind, f, each.sensors)
+    ]
+    for fault, found in trials.items():
+        moved = [each for each in found if each.moved]
+        flagged = [each for each in moved if each.flagged]
+        among = sum(bool(each.named & each.sensors) for each in flagged)
+        alone = sum(bool(each.named) and each.named <= each.sensors for each in flagged)
+        missed = Counter("/".join(sorted(each.sensors)) for each in moved if not each.flagged)
+        print(f"  {fault}: {len(flagged)} of {len(moved)} flagged", end="; ")
+        print(f"the sensor is named in {among}, and no other in {alone}")
+        if missed and fault in FAULTS:
+            print("    missed:", dict(missed.most_common()))
 
 
 def main(first=10_000, count=400, *kinds):
     for kind in kinds or OPERATING_POINTS:
         seeds = range(int(first), int(first) + int(count))
-        trials, false_alarms = campaign(kind, seeds)
-        alarms = Counter(name for names in false_alarms for name in names)
-        print(
-            f"{kind}: {sum(map(bool, false_alarms))} of {count} sound points flagged", dict(alarms)
-        )
+        show(kind, kind, *campaign(kind, seeds))
+        if kind == "heated-tube":
+            show(f"{kind}, unheated first", kind, *campaign(kind, seeds, after_unheated=True))
+        some = seeds[:100]
         for kelvins in UNEVEN_K:
-            flagged = alarms_if_uneven(kind, seeds[:40], kelvins)
-            print(f"  walls uneven by {kelvins} K: {flagged} of {len(seeds[:40])} flagged")
-        trials["all"] = [each for fault in FAULTS for each in trials[fault]]
-        trials["measured twice"] = [
-            each for f in FAULTS for each in trials[f] if can_be_seen(kind, f, each.sensors)
-        ]
-        for fault, found in trials.items():
-            moved = [each for each in found if each.moved]
-            flagged = [each for each in moved if each.flagged]
-            among = sum(bool(each.named & each.sensors) for each in flagged)
-            alone = sum(bool(each.named) and each.named <= each.sensors for each in flagged)
-            missed = Counter("/".join(sorted(each.sensors)) for each in moved if not each.flagged)
-            print(f"  {fault}: {len(flagged)} of {len(moved)} flagged", end="; ")
-            print(f"the sensor is named in {among}, and no other in {alone}")
-            if missed and fault in FAULTS:
-                print("    missed:", dict(missed.most_common()))
+            flagged = alarms_if_uneven(kind, some, kelvins)
+            print(f"{kind}, walls uneven by {kelvins} K: {flagged} of {len(some)} flagged")
+        if kind in ("double-pipe", "falling-film"):  # whose allowance grows with the unevenness
+            show(f"{kind}, walls uneven by 0.2 K", kind, *campaign(kind, some, kelvins=0.2))
 
 
 if __name__ == "__main__":

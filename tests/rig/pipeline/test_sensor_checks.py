@@ -1,5 +1,7 @@
 """A faulty sensor is named, and every result that it moves is flagged."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -8,10 +10,12 @@ from rig.core.flags import ChannelFault
 from rig.engine._analysis import Analysis, Scan
 from rig.logs import read_table
 from rig.pipeline import reduce_log_ends, reduce_table
-from rig.pipeline.checks import along
+from rig.pipeline.checks import along, sensor_notes
 from rig.rigfile import parse_rig, preset_text
+from rig.session import Session, replay_points
+from tests.kinds import hurried
 from tests.sensor_faults import Scans, campaign, named_in, scans_of, truth_of
-from tests.support import TESTS, boiler_logs, rig_with
+from tests.support import TESTS, boiler_logs, rig_with, simulate_with
 
 EXAMPLES = TESTS.parent / "docs/examples"
 ALL = [1, 2, 3, 4, 5]
@@ -258,6 +262,115 @@ def test_a_heated_wall_cannot_be_colder_than_its_fluid():
     assert list(found.values()) == [list(range(1, 9))]
 
 
+def test_a_wall_that_cannot_boil_is_no_colder_than_the_one_before():
+    found = new_flags(swap("T_wall_1", "T_wall_3"), scans=scans_of("heated-tube", 1))
+    assert {1, 3} <= set(found["T_wall_1, T_wall_3 may be swapped"])
+
+
+def test_a_swap_that_leaves_a_wall_colder_than_its_fluid_is_flagged_at_the_other_end_too():
+    found = new_flags(swap("T_wall_1", "T_wall_8"), scans=scans_of("heated-tube"))
+    assert {1, 8} <= set(found["T_wall_1, T_wall_8 may be swapped"])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [offset("T_wall_1", -8)],  # the thermal entrance
+        [offset("T_wall_2", 5)],  # a wall that overshoots before it boils
+        [offset("T_wall_7", 20), offset("T_wall_8", 45)],  # dry-out
+    ],
+)
+def test_what_is_true_of_a_heated_tube_is_not_flagged(changes):
+    assert new_flags(*changes, scans=scans_of("heated-tube")) == {}
+
+
+def test_the_pressure_may_rise_only_in_a_tube_that_is_said_to_point_down():
+    text = preset_text("heated-tube").replace("# inclination_deg = 0", "inclination_deg = -90")
+    downward = Scans(parse_rig(text, "rig.toml"), truth_of("heated-tube", 0))
+    rises = swap("P_inlet", "P_outlet")
+    assert named_in(scans_of("heated-tube").flagged(faulty(rises, scans=downward)))
+    assert new_flags(rises, scans=downward) == {}
+
+
+def test_a_film_section_with_half_the_heat_must_be_the_cooler():
+    scans = scans_of("falling-film")
+    ((text, sections),) = new_flags(swap("power_1", "power_6"), scans=scans).items()
+    assert "power_6" in text and "power_5" not in text and {1, 6} <= set(sections)
+    # In nucleate boiling the superheat, here 3.2 K, falls only to 0.5 ** 0.3 of what it was.
+    cooler = [offset(f"T_wall_6_{place}", -0.6) for place in ("left", "middle", "right")]
+    assert new_flags(offset("power_6", -303), *cooler, scans=scans) == {}
+
+
+WALLS = [f"T_wall_{n}" for n in range(1, 9)]
+
+
+def found_unheated(*changes):
+    """The sensors that the preset's tube shows to be faulty with its heater off, or None."""
+    cold = scans_of("heated-tube", 0, unheated=True)
+    faults = cold.unheated_faults(faulty(*changes, scans=cold))
+    if faults is None:
+        return None
+    scans = scans_of("heated-tube")
+    return named_in(scans.flagged(faulty(*changes, scans=scans), faults))
+
+
+@pytest.mark.parametrize(("name", "size"), [("T_inlet", 2), ("T_inlet", -1), ("T_wall_8", 0.7)])
+def test_an_offset_that_heat_would_hide_is_found_with_the_heater_off(name, size):
+    assert new_flags(offset(name, size), scans=scans_of("heated-tube")) == {}
+    assert found_unheated(offset(name, size)) == {name}
+
+
+def test_an_unheated_tube_may_lose_heat_to_the_room():
+    assert found_unheated(*(offset(name, -0.4 - 0.04 * n) for n, name in enumerate(WALLS))) == set()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [offset("power", 20)],
+        [offset("flow", -54)],
+        [drift(name, -0.3) for name in WALLS],  # still cooling down
+    ],
+)
+def test_only_an_unheated_flow_at_rest_tests_the_sensors(changes):
+    assert found_unheated(offset("T_wall_8", 3), *changes) is None
+
+
+@pytest.mark.parametrize("sensors_are_out", [False, True])
+def test_a_live_run_remembers_what_it_saw_with_no_heat_on(sensors_are_out):
+    scans, cold = scans_of("heated-tube"), scans_of("heated-tube", 0, unheated=True)
+    analysis, none = Analysis(scans.pipeline), np.zeros(len(scans.names), bool)
+    rows = np.vstack([faulty(offset("T_wall_8", 0.7), scans=each) for each in (cold, scans)])
+    for number, row in enumerate(rows):
+        is_new = number == 121 or (sensors_are_out and number < 121)
+        analysis.waiting.append(Scan(number, float(number), row, none, {}, False, is_new))
+    analysis.catch_up()
+    point = analysis.point_on_demand()
+    assert point.span.unheated == (None if sensors_are_out else (0, 120))
+    expected = set() if sensors_are_out else {"T_wall_8"}
+    assert named_in(point.sections) == named_in(analysis.snapshot({}, []).sections) == expected
+
+
+@pytest.mark.parametrize("kind", ["double-pipe", "falling-film"])
+def test_a_wall_that_is_uneven_everywhere_is_no_fault_but_gets_a_note(kind):
+    scans, random = scans_of(kind), np.random.default_rng(2)
+    even = faulty(scans=scans)
+    values, walls = scans.uneven(even, 0.4, random), scans.rig.test_section.wall_sensors()
+
+    def notes(values):
+        readings = dict(zip(scans.names, values.mean(axis=0), strict=True))
+        return sensor_notes(
+            scans.rig, [SimpleNamespace(sections=scans.flagged(values), readings=readings)]
+        )
+
+    assert notes(even) == []
+    (note,) = notes(values)
+    # The mean of three sensors, each within 0.4 K at 95 %.
+    assert float(note.split("wall_K = ")[1].split()[0]) == pytest.approx(0.4 / 3**0.5, rel=0.5)
+    values[:, scans.column(walls[4])] += 2.5
+    assert f"In 1 of 1 points, the sensors disagree: check {walls[4]}." in notes(values)[0]
+
+
 def test_a_pool_may_be_colder_than_saturation_but_not_hotter():
     scans = scans_of("pool-boiling")
     assert new_flags(offset("P_pool", -3.4), scans=scans) == {
@@ -299,3 +412,21 @@ def test_a_short_campaign():
     # Nothing else measures these, so sensor-checks.md lists them as unseen.
     unseen = {"flow_ref", "flow_water", "power_preheater", "T_preheater_in", "dP_0", "dP_5"}
     assert all(each.flagged or each.sensors <= unseen for each in moved)
+
+
+def test_a_replay_compares_the_unheated_scans_again_with_its_own_rig_file(tmp_path):
+    def heat_later(run, elapsed):
+        if elapsed == 300:
+            run.engine.guard.request("heater", 3000)
+
+    path, cold = tmp_path / "run.sqlite", [("heater = 4500, water = 60", "water = 24")]
+    simulate_with(path, heat_later, hurried("heated-tube", *cold), points=1, duration=1500)
+    reads_high = (
+        'input = "109", signal = "mV", sensor = "K"',
+        'input = "109", signal = "mV", polynomial = [2, 25]',
+    )
+    with Session(path) as session:
+        (logged,) = session.points()
+        assert logged.span.unheated and not named_in(logged.sections)
+        (point,) = replay_points(session, hurried("heated-tube", *cold, reads_high))
+    assert "with no heat on, other sensors contradicted T_inlet" in point.sections[0].flags
