@@ -86,7 +86,10 @@ class LivePage(RigPage):
         notices = [f"{notice}." for notice in snapshot.notices] if snapshot else []
         self.notices.show_state("\n".join(notices), CAUTION)
         self.sensors_back.setVisible(bool(snapshot and snapshot.sensors_out))
-        self.acknowledge.setVisible(bool(snapshot and snapshot.tripped))
+        is_tripped = bool(snapshot and snapshot.tripped)
+        if is_tripped and self.acknowledge.isHidden() and self._reply_timer.isActive():
+            self.reply.hide()  # the trip has undone what was accepted just before it
+        self.acknowledge.setVisible(is_tripped)
         self.autopilot.show_snapshot(snapshot)
         if snapshot and not snapshot.autopilot and self.plots.isTabVisible(self._autopilot_tab):
             self.plots.setTabVisible(self._autopilot_tab, False)

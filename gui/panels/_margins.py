@@ -23,12 +23,9 @@ def time_left_text(outlook: Outlook | None) -> str:
     """Return how long the rig may take to become steady, or nothing if there is no wait to tell."""
     if outlook is None or not (outlook.seconds or outlook.unsettled):
         return ""
-    minutes = f"{max(1, round(outlook.seconds / 60))} min"
-    return (
-        f"Steady in {minutes} at the earliest"
-        if outlook.unsettled
-        else f"Steady in about {minutes}"
-    )
+    if outlook.unsettled:
+        return "The time left is not known yet"
+    return f"Steady in about {max(1, round(outlook.seconds / 60))} min"
 
 
 class _Bar(QStyledItemDelegate):

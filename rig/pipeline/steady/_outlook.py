@@ -37,7 +37,7 @@ class Outlook(NamedTuple):
     seconds: float
     """The expected time until steady state, including the hold."""
     unsettled: list[str]
-    """Channels that show no sign of settling. With any, `seconds` is only a lower bound."""
+    """Channels that show no sign of settling. `seconds` leaves them out."""
 
 
 def outlook(verdicts: Verdicts, times: Array, row: int) -> Outlook:

@@ -9,7 +9,8 @@ from tests.gui.clicks import ask, click, show
 from tests.support import dawdle, events, heating, quick_rig, running, stick
 
 
-def test_a_trip_from_the_checklist_to_its_replay(window, until, page_of, path):
+def test_a_trip_from_the_checklist_to_its_replay(window, until, page_of, path, monkeypatch):
+    monkeypatch.setattr("gui.pages._live_page._REPLY_SHOWN_MS", 600_000)
     with running(path) as run:
         window.open(path)
         page = page_of(LivePage)
@@ -18,9 +19,11 @@ def test_a_trip_from_the_checklist_to_its_replay(window, until, page_of, path):
         until(lambda: "550" in page.checklist.evidence[4].text())
         page.checklist.boxes[2].click()
         until(lambda: events(path, "check"))
+        page._accepted("Ramping heater to 800 W")
 
         stick(run, "refrigerant_meter", {"flow": 0.0})
         until(lambda: "cut until you acknowledge" in page.alarm.text())
+        assert not page.reply.isVisible()
         until(lambda: page.alarms.waiting)
         until(lambda: "bad" in page.schematic.state_of("flow_ref")[1])
         assert page.heater_off.isVisible() and window.height() <= 720
