@@ -1,8 +1,11 @@
 import gc
 import itertools
 import os
+import shutil
 import sys
 from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -69,6 +72,17 @@ def settings_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("settings")
     os.environ["PHASERIG_SETTINGS"] = str(folder / "window.json")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def fonts(tmp_path_factory):
+    """Offscreen on Windows, Qt finds no font by itself. It gets the one that it has on Linux."""
+    if sys.platform == "win32":
+        bundled = Path(find_spec("matplotlib").origin).with_name("mpl-data") / "fonts" / "ttf"
+        folder = tmp_path_factory.mktemp("fonts")
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+            shutil.copyfile(bundled / name, folder / name)
+        os.environ["QT_QPA_FONTDIR"] = str(folder)
 
 
 @pytest.fixture(autouse=True)

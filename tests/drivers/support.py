@@ -11,7 +11,8 @@ from drivers.links import dialogue_in
 from drivers.simulated import LineEmulator, find_emulators
 from tests.support import wait_for
 
-needs_terminals = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
+NO_TERMINALS = "an emulated serial port is a pseudo-terminal, which Windows does not have"
+needs_terminals = pytest.mark.skipif(sys.platform == "win32", reason=NO_TERMINALS)
 
 
 def settings_for(driver, **keys):
@@ -90,7 +91,7 @@ def replaying(log, settings):
         ]
     is_serial = settings.address.upper().startswith(("ASRL", "RTU"))
     if is_serial and sys.platform == "win32":
-        pytest.skip("needs pseudo-terminals")
+        pytest.skip(NO_TERMINALS)
     with closing(Script(steps, greeting).serve(serial=is_serial)) as script:
         keys = script.connection
         if is_modbus:

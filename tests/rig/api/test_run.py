@@ -215,7 +215,9 @@ def test_a_killed_script_stops_the_run_that_it_started(path, tmp_path):
     assert stop.data["safe"]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.skipif(
+    sys.platform != "linux", reason="it finds a process's ancestors in Linux's /proc"
+)
 def test_the_engine_is_no_descendant_of_its_script(tmp_path):
     with (tmp_path / "messages").open("wb") as messages:
         program = ProcessApart([sys.executable, "-c", "import time; time.sleep(600)"], messages, 0)

@@ -5,10 +5,10 @@ import re
 import shutil
 import signal
 import sqlite3
-import sys
 from contextlib import closing
 from datetime import UTC, datetime
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -17,6 +17,7 @@ from CoolProp.CoolProp import PropsSI
 from calibration import standard
 from rig.calibrate import LiveProcedure, ProcedureRequest, ProcedureStep, make_plan, new_draft
 from rig.core import Condition, RigError
+from rig.engine import _signals
 from rig.rigfile import calibration_warnings, load_rig
 from rig.session.client import Command
 from tests.support import (
@@ -386,10 +387,22 @@ def test_a_bath_run_asks_whether_to_keep_its_last_step_and_else_goes_safe(
     assert setpoints == {"pump": 37, "heater": 0, "water": water, "cooler": 30}
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGHUP")
-def test_a_terminal_that_closes_at_a_prompt_leaves_the_heater_off(phaserig, rig, path, monkeypatch):
+@pytest.mark.parametrize("by_signal", [True, False])
+def test_a_terminal_that_closes_at_a_prompt_leaves_the_heater_off(
+    phaserig, rig, path, monkeypatch, by_signal
+):
     rig.write_text(re.sub(r"(?s)heat_balance_steps = .*?\n\]", "", preset_with()), "utf-8")
-    answers = [lambda: signal.raise_signal(signal.SIGHUP), lambda: "\n"]
+    holding = Mock(wraps=_signals._windows_held)
+    monkeypatch.setattr(_signals, "_windows_held", holding)
+
+    def close_terminal():
+        if by_signal:
+            signal.raise_signal(getattr(signal, "SIGHUP", None) or signal.SIGBREAK)
+        holding.call_args.args[0].add_urgent("its console was closed")
+        wait_for(lambda: not run.bench.emulators["supply"].on)  # Windows does not end the read
+        return "\n"
+
+    answers = [close_terminal, lambda: "\n"]
     terminal = SimpleNamespace(isatty=lambda: False, readline=lambda *_: answers.pop()())
     monkeypatch.setattr("sys.stdin", terminal)
     with running(path, load_rig(str(rig))) as run:

@@ -21,9 +21,7 @@ def no_memory(monkeypatch):
     monkeypatch.setattr(long_arrays, "_SMALLEST_FILE", 1000)
 
 
-@pytest.mark.skipif(
-    sys.platform != "linux", reason="Wine and macOS take pages back only if they must"
-)
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux takes a file's pages back at once")
 def test_a_long_array_keeps_its_values_and_takes_little_memory():
     before, array = resident_mb(), long_array((125_000, 64))
     for rows in row_blocks(len(array)):

@@ -24,6 +24,7 @@ from tests.support import (
     timeouts,
     wait_for,
 )
+from tests.terminal import ON_WINDOWS, ON_WINE, engine_in_terminal
 
 __all__ = ["live_lab"]
 
@@ -32,18 +33,21 @@ def status(session):
     return send(session, Command(action="status")).snapshot
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize(
+    "name", ["SIGINT", "SIGBREAK"] if ON_WINDOWS else ["SIGINT", "SIGTERM", "SIGHUP"]
+)
 def test_a_signal_even_repeated_takes_the_heater_off(live_lab, name):
     emulators, rig, session = live_lab
     if name == "SIGHUP" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
         pytest.skip("running under nohup")
-    with engine_process(rig, "--session", session, *HEAT) as process:
+    if name == "SIGBREAK" and ON_WINE:
+        pytest.skip("Wine cannot send Ctrl-Break")
+    with engine_in_terminal(rig, "--session", session, *HEAT) as terminal:
         wait_for(lambda: emulators["supply"].on)
-        process.send_signal(signal.SIGTSTP)  # Ctrl-Z must not freeze it
-        process.send_signal(getattr(signal, name))
-        process.send_signal(getattr(signal, name))
-        assert process.wait(60) == 0
+        if not ON_WINDOWS:
+            terminal.send("SIGTSTP")  # Ctrl-Z must not freeze it
+        terminal.send(name, times=2)
+        assert terminal.process.wait(60) == 0
     assert (emulators["supply"].on, emulators["speed_setter"].drive) == (False, 0)
     with Session(session) as opened:
         assert opened.simulated
@@ -95,24 +99,19 @@ def test_a_second_engine_and_a_check_are_kept_out_until_the_first_is_gone(
     assert phaserig(*second).code == 0
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_frozen_engine_loses_its_heat_wakes_tripped_and_is_watched_again(live_lab):
     emulators, rig, session = live_lab
-    line = [sys.executable, "-m", "rig.cli._app", "run", rig, "--session", session, *HEAT]
-    with subprocess.Popen(line, stderr=subprocess.DEVNULL, process_group=0) as process:
-        try:
-            wait_for(lambda: emulators["supply"].on)
-            rig.unlink()
-            os.killpg(process.pid, signal.SIGSTOP)
-            wait_for(lambda: not emulators["supply"].on)
-            os.killpg(process.pid, signal.SIGCONT)
-            wait_for(lambda: any("sentinel" in event.text for event in events(session, "trip")))
-            seen = status(session).elapsed
-            wait_for(lambda: status(session).elapsed > seen + 1)
-            assert status(session).tripped and not emulators["supply"].on
-            emulators["supply"].on = True  # as at its panel
-        finally:
-            os.killpg(process.pid, signal.SIGKILL)
+    with engine_in_terminal(rig, "--session", session, *HEAT) as terminal:
+        wait_for(lambda: emulators["supply"].on)
+        rig.unlink()
+        terminal.freeze()
+        wait_for(lambda: not emulators["supply"].on)
+        terminal.thaw()
+        wait_for(lambda: any("sentinel" in event.text for event in events(session, "trip")))
+        seen = status(session).elapsed
+        wait_for(lambda: status(session).elapsed > seen + 1)
+        assert status(session).tripped and not emulators["supply"].on
+        emulators["supply"].on = True  # as at its panel
     wait_for(lambda: any("ended without" in event.text for event in events(session, "warning")))
     assert not emulators["supply"].on and emulators["speed_setter"].drive
 
@@ -178,29 +177,30 @@ def test_a_killed_window_changes_nothing_and_a_killed_engine_meets_the_watchdog(
     )
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_an_interrupt_amid_writes_repeats_no_scan_and_leaves_no_lock(
     tmp_path, phaserig, quick_start
 ):
     session, export = tmp_path / "run.sqlite", tmp_path / "a folder"
     export.mkdir()
-    with engine_process(
-        "double-pipe", "--session", session, "--simulate", "--speed=1e6"
-    ) as process:
+    arguments = "double-pipe", "--session", session, "--simulate", "--speed=1e6"
+    with engine_in_terminal(*arguments) as terminal:
         wait_for(lambda: is_running(session) and status(session))
         # An export that cannot be written is its own failure, and none of the run's.
         assert phaserig("export", session, "--scans", "--output", export, "--force").complaint
         seen = status(session).elapsed
         wait_for(lambda: status(session).elapsed > seen)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 0
+        terminal.send("SIGINT")
+        assert terminal.process.wait(60) == 0
     with closing(sqlite3.connect(session, timeout=0)) as database:
         database.execute("BEGIN EXCLUSIVE")
         rows = database.execute("SELECT number, elapsed FROM scans").fetchall()
     assert rows == [(number, number) for number in range(len(rows))]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+@pytest.mark.skipif(
+    sys.platform != "linux",
+    reason="it starts its many engines by fork, which is safe only on Linux",
+)
 def test_a_kill_at_any_moment_loses_at_most_the_scan_in_hand():
     command = [sys.executable, "-m", "tests.kills", "8"]
     assert int(subprocess.run(command, capture_output=True, check=True).stdout) <= 1

@@ -11,8 +11,6 @@ import pytest
 
 from rig.engine import stop_requests
 
-needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
 
 def test_requests_are_counted_and_the_first_gives_the_reason():
     before = signal.getsignal(signal.SIGINT)
@@ -29,13 +27,12 @@ def test_requests_are_counted_and_the_first_gives_the_reason():
     assert signal.getsignal(signal.SIGINT) == before
 
 
-@needs_posix
 def test_a_request_is_seen_while_the_main_thread_is_stuck_in_a_library():
     seen = []
     with stop_requests() as requests, closing(sqlite3.connect(":memory:")) as database:
 
         def watch():
-            signal.pthread_kill(threading.get_ident(), signal.SIGTERM)
+            signal.raise_signal(signal.SIGTERM)  # in this thread
             seen.append(requests())
             database.interrupt()
 
@@ -48,7 +45,7 @@ def test_a_request_is_seen_while_the_main_thread_is_stuck_in_a_library():
     assert seen == ["it received SIGTERM"]
 
 
-@needs_posix
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has none of these further signals")
 def test_no_signal_that_a_program_can_survive_ends_or_freezes_it():
     script = """
 import signal

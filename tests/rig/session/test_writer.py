@@ -20,7 +20,8 @@ from tests.support import FullDisk, StalledDisk, read, rig_with
 
 RIG_FILE = rig_with()
 WIDTH = len(RIG_FILE.rig.signals)
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows protects an open file")
+PROTECTED = "Windows lets nobody replace or delete an open file, or overwrite a mapped one"
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason=PROTECTED)
 
 
 class Recording:
@@ -160,13 +161,14 @@ def remove(file, _):
     file.unlink()
 
 
-@posix_only
 @pytest.mark.parametrize("is_read_meanwhile", [False, True])
 @pytest.mark.parametrize("endings", [[""], ["-wal"], ["-shm"], ["", "-wal", "-shm"]], ids=str)
 @pytest.mark.parametrize("tamper", [replace, overwrite, remove])
 def test_a_session_put_back_to_an_older_copy_is_noticed_and_rescued_whole(
     live, tmp_path, tamper, endings, is_read_meanwhile
 ):
+    if sys.platform == "win32" and (tamper is not overwrite or "-shm" in endings):
+        pytest.skip(PROTECTED)
     live.write(11)
     for ending in endings:
         shutil.copy(f"{live.path}{ending}", tmp_path / f"old{ending}")

@@ -365,7 +365,7 @@ def test_what_the_disk_never_took_is_rescued_elsewhere(path, tmp_path, monkeypat
     assert events(copy, "trip") and events(copy, "stop")[0].data["safe"]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be deleted there")
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows lets nobody delete an open file")
 def test_a_session_deleted_under_the_run_is_rescued(path, tmp_path, monkeypatch):
     (home := tmp_path / "home").mkdir()
     monkeypatch.setattr(Path, "home", lambda: home)

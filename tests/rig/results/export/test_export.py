@@ -240,7 +240,9 @@ def test_a_bad_output_gets_one_message(phaserig, session, tmp_path, name, messag
     assert list(files_in(tmp_path)) == ["s.sqlite"]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a named pipe and links")
+@pytest.mark.skipif(
+    sys.platform == "win32", reason="Windows has no pipes in folders, and links need a privilege"
+)
 def test_a_pipe_and_a_link_are_written_through(phaserig, session, tmp_path):
     printed = phaserig("export", session, "--events").out.encode()
     os.mkfifo(pipe := tmp_path / "pipe")
