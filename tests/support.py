@@ -1,6 +1,7 @@
 """Helpers that several test files share."""
 
 import csv
+import ctypes
 import io
 import os
 import shutil
@@ -22,6 +23,8 @@ from rig.rigfile import parse_rig, preset_text
 from rig.session import Session
 from rig.session.client import Command, send
 
+ON_WINDOWS = sys.platform == "win32"
+ON_WINE = ON_WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
 TESTS = Path(__file__).parent
 SHARED_DATA = TESTS.parents[1] / "shared" / "data"
 SHORT_WINDOW = ("window_s = 240", "window_s = 20"), ("hold_s = 120", "hold_s = 5")

@@ -7,8 +7,8 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
-ON_WINDOWS = sys.platform == "win32"
-ON_WINE = ON_WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version")
+from tests.support import ON_WINDOWS
+
 # On Windows, a venv starts the interpreter as a child, and a test runner may have disabled Ctrl-C.
 _ENGINE = """
 import ctypes, os

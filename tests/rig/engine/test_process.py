@@ -16,6 +16,8 @@ from rig.session import Session
 from rig.session.client import Command, is_running, send
 from tests.lab import HEAT, live_lab, wait_for_sentinel
 from tests.support import (
+    ON_WINDOWS,
+    ON_WINE,
     SHORT_WINDOW,
     engine_process,
     events,
@@ -24,7 +26,7 @@ from tests.support import (
     timeouts,
     wait_for,
 )
-from tests.terminal import ON_WINDOWS, ON_WINE, engine_in_terminal
+from tests.terminal import engine_in_terminal
 
 __all__ = ["live_lab"]
 

@@ -12,6 +12,7 @@ from rig.core import AmbiguityError, RigError, assuming, split_foreign_header
 from rig.logs import first_rows, read_parts, read_readings, read_table, stamp_text
 from tests import loggers
 from tests.loggers import CASES
+from tests.support import ON_WINE
 
 CLEAN = "time [s],T [degC]\n" + "".join(f"{t},{20 + t}.5\n" for t in range(8))
 
@@ -327,6 +328,8 @@ def with_cells(name, cells):
     ids=["one long row", "a far corner", "wide rows"],
 )
 def test_a_small_workbook_that_claims_a_huge_sheet_is_refused(read, name, cells, message):
+    if ON_WINE and message == "far more memory":
+        pytest.skip("Wine ignores a job's limit on memory")
     with pytest.raises(RigError, match=message):
         read(with_cells(name, cells))
 

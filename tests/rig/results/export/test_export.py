@@ -63,7 +63,8 @@ def test_every_format_holds_what_is_printed(phaserig, session, tmp_path, monkeyp
         assert phaserig("export", session, table, "--output", tmp_path / f"t.{ending}").code == 0
     assert (tmp_path / "t.csv").read_text(encoding="utf-8") == printed
     expected = pd.read_csv(io.StringIO(printed))
-    for found in (pd.read_excel(tmp_path / "t.xlsx"), pd.read_parquet(tmp_path / "t.parquet")):
+    workbook = pd.read_excel(tmp_path / "t.xlsx", engine="openpyxl")
+    for found in (workbook, pd.read_parquet(tmp_path / "t.parquet")):
         assert list(found) == list(expected)
         for name, column in expected.items():
             if name == "time":

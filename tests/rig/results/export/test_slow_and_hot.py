@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,11 @@ from tests.support import TESTS, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::rig.api.RigWarning")
 WALL, ALPHA = "T_wall_1_top [degC]", "alpha [W/m2K]"
-READERS = {"csv": pd.read_csv, "xlsx": pd.read_excel, "parquet": pd.read_parquet}
+READERS = {
+    "csv": pd.read_csv,
+    "xlsx": partial(pd.read_excel, engine="openpyxl"),
+    "parquet": pd.read_parquet,
+}
 LIMITS = "--channel", "T_wall_1_top", "--drift", 9, "--scatter", 9, "--window", 20, "--hold", 5
 
 
