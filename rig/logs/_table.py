@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rig.core import Array, RigError, assumed, columns_called, short_list
+from rig.core import Array, RigError, advice, assumed, columns_called, short_list
 from rig.logs._cells import NumberReader, looks_cut
 from rig.logs._held import HELD_HEADER
 from rig.logs._limits import MOST_TABLE_CELLS, require_values
@@ -125,10 +125,11 @@ def _slow_column_notes(table: TextTable) -> list[str]:
         return []
     columns = zip(table.names, zip(*table.rows, strict=True), strict=True)
     slow = [n for n, cells in columns if n and not all(cells) and is_slow(cells, table.seconds)]
-    note = (
-        f"{table.path}: filled only in some rows: {short_list(slow)}; --last takes the empty cells"
-        " as missing readings, so use `import` for this log"
+    remedy = advice(
+        "--last takes the empty cells as missing readings, so use `import` for this log",
+        window="the empty cells count as missing readings, unless you import this log",
     )
+    note = f"{table.path}: filled only in some rows: {short_list(slow)}; {remedy}"
     return [note] if slow else []
 
 
