@@ -107,7 +107,7 @@ class SensorChecks:
             return None
         stated = self._tolerances.stated(readings, values)[0]
         # Sensors that read alike show no swap, so no two count as of the same quantity.
-        apart = np.arange(len(self._names))
+        apart = np.arange(len(self._names), dtype=float)
         evidence = self._evidence(readings[0], stated, slopes[0], series)._replace(quantities=apart)
         found = diagnose(evidence, partial(self._differences_of, compare))
         return [each._replace(fault=ChannelFault.CONTRADICTED_UNHEATED) for each in found]
