@@ -52,4 +52,5 @@ class Autopilot(TomlTable):
     step_s: float = Field(default=600.0, ge=120, le=3600)
     """The length of each step in the step test of a double pipe's regulator."""
     park_degC: float = 25.0
-    """The temperature of the baths in the safe state, unless a bath has its own `safe` value."""
+    """The temperature of the baths in the safe state, unless a bath has its own `safe` value. A
+    colder bath is not warmed, unless the autopilot was steering it."""

@@ -55,7 +55,8 @@ class Loop(TomlTable):
     """The lowest and the highest target. Without it, the channel's range is used. A loop on a
     result needs it."""
     output_range: Range | None = None
-    """The part of the output's range that the loop may use."""
+    """The part of the output's range that the loop may use. Make both ends safe, because a loose
+    sensor can drive a valve or a pump to either end."""
     tolerance: NotNegative = 0.0
     """A value this near to the target counts as on target. It is in the target's unit. With no
     tolerance given, it is twice the channel's accuracy, or else 0.2 % of `range`."""
@@ -64,8 +65,8 @@ class Loop(TomlTable):
     gains: LoopGains | None = None
     """The controller's gains, which a step test can find. A loop without gains takes no target."""
     hold_s: float = Field(default=15.0, ge=0, le=300)
-    """If the reading is bad, the output stays as it is for this long. Then it goes to its safe
-    value."""
+    """If the reading is bad, the output stays as it is for this long. Then the rig trips, and the
+    output goes to its safe value. A pump keeps running."""
     response_s: Positive | None = None
     """If the reading has not responded to more heat within this time, its sensor counts as loose.
     Without it, the time is 120 s, or twice the integral time if that is longer."""

@@ -42,16 +42,18 @@ class Output(TomlTable):
     is not warmed, and any other output goes as near to 0 as its range allows."""
     run_on_s: float | None = Field(None, ge=0, le=3600)
     """After the heat is off, the output keeps its set-point for this long before it goes to its
-    safe value. Give it for a valve or a fan that cools."""
+    safe value. Give it for a valve or a fan that cools, and for the pump of a heavy heater."""
     measured_by: str | None = None
     """For an output that heats, the channel that shows whether it is off, such as its power. An
     empty name says that no channel does."""
     off_below_W: Positive | None = None
     """The output counts as off while its measured power is at most this. Without it, the limit is
-    0.2 % of the highest set-point."""
+    0.2 % of the highest set-point, or 1 % of the top of the channel's range if the output is not
+    set in W. It is then at least three times the channel's accuracy."""
     off_below: Positive | None = None
     """If `measured_by` is not a power, the output counts as off while that channel reads at most
-    this, in the channel's unit."""
+    this, in the channel's unit. Without it, the limit is 1 % of the top of the channel's range, or
+    three times its accuracy if that is more."""
     signal: str | None = None
     """The unit of the signal that the instrument sends, such as `V`. It goes with `polynomial` or
     `table`."""

@@ -54,8 +54,8 @@ _BALANCE_STATED_BY = {"section": "section_gain_W", "preheater": "preheater_loss_
 _FACTOR_STATED_BY = "annulus_factor"
 _UNCERTAINTY_KEYS = {
     _FACTOR_STATED_BY: "The uncertainty of the annulus's `factor`. A Wilson plot replaces it.",
-    "drop_shape": "The uncertainty of the drop's shape, if one gauge measures the whole drop."
-    " Without it, 1 is used.",
+    "drop_shape": "The uncertainty of the test section's `drop_shape`, if one gauge measures the"
+    " whole drop. Without it, 1 is used, which is the whole difference between the two shapes.",
     "inclination_deg": "The uncertainty of the tube's slope.",
     "tap_line_density_kg_m3": "The uncertainty of the density in the pressure sensors' lines.",
     "jacket_heat_capacity_percent": "The uncertainty of the heat capacity of the jacket's fluid.",
@@ -111,14 +111,14 @@ class DoublePipe(Kind):
     subsections: list[Subsection] = Field(min_length=1)
     """The jacketed lengths of the tube, in the direction of the refrigerant's flow."""
     preheater_electric_loss: Line = NO_LINE
-    """The heat that the preheater loses, as a straight line against its electric power. A
-    heat-balance calibration can fit it."""
+    """The heat that the preheater loses, as a straight line against its electric power. It is
+    subtracted from the power, so a loss is positive. A heat-balance calibration can fit it."""
     preheater_air_gain: Line = NO_LINE
     """The heat that the preheater gains from the air, as a straight line against its pipe's
-    temperature minus the air's."""
+    temperature minus the air's. A warm pipe loses heat, so the slope is negative."""
     section_air_gain: Line = NO_LINE
     """The heat that all jackets together gain from the air, as a straight line against the water's
-    temperature minus the air's."""
+    temperature minus the air's. Warm water loses heat, so the slope is negative."""
     jacket_fluid: str = "Water"
     """The fluid in the jackets, which the other keys call water. If you use glycol, say so here, or
     α will be wrong."""
@@ -132,7 +132,7 @@ class DoublePipe(Kind):
     """The tube's slope: 0 is horizontal, 90 is upward flow and -90 is downward flow."""
     tap_line_density_kg_m3: NotNegative | None = None
     """The density of the liquid in the lines of the differential pressure sensors, or 0 if they
-    hold vapour. An inclined tube needs it."""
+    hold vapour or the readings are already corrected for it. An inclined tube needs it."""
     drop_shape: NotNegative = 1.0
     """How the pressure drop is shared among the subsections if one gauge measures all of it: evenly
     with 0, and according to the quality with 1."""

@@ -39,8 +39,9 @@ _UNCERTAINTY_KEYS = {
     " points of its power.",
     "preheater_loss_W_K": "The uncertainty of the preheater's `heat_loss_W_K`. A heat-balance"
     " calibration replaces it.",
-    "drop_shape": "The uncertainty of the drop's shape. Without it, an even fall has 1.4, and"
-    " a fall according to the quality has 1.",
+    "drop_shape": "The uncertainty of the test section's `drop_shape`. With 1, it is the whole"
+    " difference between the two shapes. Without it, 1.4 is used if the pressure falls evenly, and"
+    " 1 if it falls according to the quality.",
 }
 _HOTTEST_CONDENSER = 30.0  # K above its cooler
 
