@@ -13,14 +13,17 @@ from rig.cli._reading import reads_tables
 from rig.cli._wildcards import expand_wildcards
 from rig.core import RigError
 
-_IN_A_BATH = {"channel", "temperatures", "bath"}
+_THERMOMETER_LIMITS = {"drift", "scatter"}
+_IN_A_BATH = {"channel", "temperatures", "bath"} | _THERMOMETER_LIMITS
 _REFERENCE = {"reference", "reference_name", "reference_uncertainty"}
 _PROCEDURES = {
     "bath": ("Calibrate thermometers against a reference in a bath.", _IN_A_BATH | _REFERENCE),
     "reference": (
         "Calibrate any channel against a reference. That may be a gauge, a balance or another"
         " channel.",
-        _REFERENCE | {"channel", "values", "step", "weighed", "density", "atmosphere"},
+        _REFERENCE
+        | _THERMOMETER_LIMITS
+        | {"channel", "values", "step", "weighed", "density", "atmosphere"},
     ),
     "zero": (
         "Measure the zero of sensors. It is for differential pressures, gauge pressures, flows and"
@@ -29,7 +32,11 @@ _PROCEDURES = {
     ),
     "match": ("Match each subsection's two water thermometers.", _IN_A_BATH),
     "walls": ("Calibrate the wall thermocouples against the water.", _IN_A_BATH),
-    "heat-balance": ("Measure the heat losses.", {"step"}),
+    "heat-balance": (
+        "Measure the heat losses.\n\nThe rig file's limits decide when the rig is steady. Only a"
+        " double pipe also applies --drift and --scatter.",
+        {"step"} | _THERMOMETER_LIMITS,
+    ),
     "wilson": ("Find the jacket's coefficient by a Wilson plot.", {"step"}),
     "single-phase": (
         "Check the rig with liquid flow. It tests the heat balance, Nu and the friction factor.",
@@ -40,7 +47,7 @@ _PROCEDURES = {
 
 
 class _ProcedureCommand(TyperCommand):
-    """A command whose help leaves out the options that its procedure refuses."""
+    """A command whose help leaves out the options that its procedure does not use."""
 
     def __init__(self, name: str, **settings: Any) -> None:
         super().__init__(name, **settings)
@@ -267,9 +274,14 @@ def _procedure(
         scatter_K=scatter,
     )
     rig_file = load_rig(rig)
+    procedure = procedure_for(rig_file.rig, name)
     for option in ProcedureOption:
-        if context.params[option] and option not in procedure_for(rig_file.rig, name).options:
+        if context.params[option] and option not in procedure.options:
             raise RigError(f"calibrate {name} takes no --{option.replace('_', '-')}")
+    for limit in context.command.params:  # not refused, because release 0.2.0 accepted them
+        is_unused = limit.name in _THERMOMETER_LIMITS and not procedure.has_temperature_limits
+        if is_unused and context.params[limit.name] != limit.default:
+            tell(f"Warning: --{limit.name} has no effect on calibrate {name} for this rig.")
     draft = gather_draft(rig_file, request, sources or (), restart=restart)
     for correction in correct or ():
         point, _, reading = correction.partition("=")
@@ -308,5 +320,5 @@ def _procedure(
     )
     if target.path != rig_file.path:
         tell(f"The points were simulated, so that is a copy for rehearsals. {rig} is as it was.")
-    if afterwards := procedure_for(rig_file.rig, name).afterwards:
+    if afterwards := procedure.afterwards:
         tell(afterwards)

@@ -433,6 +433,18 @@ def test_a_table_of_values_cannot_correct_a_sensor_twice(phaserig, rig):
     assert "give its signal" in phaserig(*line, *WATER[2:], *ACCEPT).complaint
 
 
+def test_limits_for_thermometers_are_offered_only_where_they_act(phaserig, rig):
+    source = table(rig.parent, {"flow_ref [kg/h]": [0], "dP_0 [V]": [0.001]})
+    zero = "calibrate", "zero", rig, source, "--channel", "dP_0"
+    plain, limited = phaserig(*zero), phaserig(*zero, "--drift", "0.5")
+    assert "has no effect" not in plain.err and "--drift has no effect" in limited.err
+    assert (limited.code, limited.rows) == (0, plain.rows)  # release 0.2.0 accepted it
+    bath = "calibrate", "bath", rig, bath_table(rig.parent, [20, 60]), *WATER
+    assert "has no effect" not in phaserig(*bath, "--drift", "0.5").err
+    assert "--scatter" in phaserig("calibrate", "bath", "--help").out
+    assert "--scatter" not in phaserig("calibrate", "zero", "--help").out
+
+
 def test_another_tubes_table_is_refused(phaserig, rig):
     source = table(rig.parent, {"tube": ["GT(LF)"], "dP_0 [V]": [0.001]})
     assert "has tube" in phaserig("calibrate", "zero", rig, source, "--channel", "dP_0").complaint
