@@ -26,6 +26,7 @@ suppress_warnings = ["misc.highlighting_failure"]  # a block of CSV is shown pla
 
 html_theme = "furo"
 html_title = f"PhaseRig {release}"
+html_favicon = "../rig/desktop/phaserig.png"
 html_copy_source = False
 html_use_index = False
 html_static_path = ["site.css"]
