@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from gui.common import Text
 from gui.editor._editing import Editing
@@ -88,6 +88,33 @@ class Field(View):
             self._editing.change(self._place, partial(typed, text=text))
 
 
+class _Rows(QWidget):
+    """Widgets from top to bottom. A label stands beside its widget, or above it if narrow.
+
+    A QFormLayout would at times give wrapped notes the heights that suit another width, and take
+    that room from the tables.
+    """
+
+    def __init__(self, *, is_narrow: bool) -> None:
+        super().__init__()
+        self._is_narrow = is_narrow
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+
+    def add(self, widget: QWidget, label: Text | None = None) -> None:
+        """Add a row at the bottom."""
+        row = QVBoxLayout() if self._is_narrow else QHBoxLayout()
+        self._column.addLayout(row)
+        if label:
+            label.setWordWrap(not self._is_narrow)
+            if not self._is_narrow:
+                label.setFixedWidth(_LABEL_WIDTH)
+                label.setAlignment(Qt.AlignmentFlag.AlignTop)
+                label.setContentsMargins(0, 4, 0, 0)
+            row.addWidget(label)
+        row.addWidget(widget)
+
+
 class Form(View):
     """The keys of one table: the common ones first, and the rest in a fold."""
 
@@ -97,7 +124,7 @@ class Form(View):
         super().__init__()
         self._editing, self._place, self._omit, self._is_narrow = editing, place, omit, is_narrow
         self._built_for: object = None
-        self._body: QWidget | None = None
+        self._body: _Rows | None = None
         self._parts: dict[str, Field | Fold] = {}
         self._folded: list[str] = []
         self.more: Fold | None = None
@@ -144,47 +171,33 @@ class Form(View):
         self.more = None
         if self._folded:
             self.more = Fold("More settings", self._folded_rows)
-            rows = self._body.layout()
-            assert isinstance(rows, QFormLayout)
-            rows.addRow(self.more)
+            self._body.add(self.more)
         self._column.addWidget(self._body)
 
     def _folded_rows(self) -> QWidget:
         body, model = self._rows(self._folded), self._editing.key(self._place).model
-        rows = body.layout()
         # Only a lab's own driver, or the kind, knows which other keys such a table takes.
-        if model and model.model_config.get("extra") == "allow" and isinstance(rows, QFormLayout):
+        if model and model.model_config.get("extra") == "allow":
             line = QLineEdit(placeholderText="Type its name, and press Enter")
-            line.setMaximumWidth(_WIDEST_FIELD)
             line.returnPressed.connect(lambda: self._add_key(line.text().strip()))
-            rows.addRow("Another key", line)
+            body.add(line, Text("Another key"))
         return body
 
     def _add_key(self, name: str) -> None:
         self._editing.change(self._place, partial(added, name=name))
 
-    def _rows(self, names: list[str]) -> QWidget:
+    def _rows(self, names: list[str]) -> _Rows:
         """Return the fields of these keys, and below them the tables."""
-        body = QWidget()
-        rows = QFormLayout(body)
-        rows.setContentsMargins(0, 0, 0, 0)
-        rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        if self._is_narrow:
-            rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        body = _Rows(is_narrow=self._is_narrow)
         keys = [self._editing.key((*self._place, name)) for name in names]
         for key in sorted(keys, key=lambda key: key.shape is not Shape.VALUE):
             if key.shape is Shape.VALUE:
                 self._parts[key.name] = field = Field(self._editing, key.place)
-                field.label.setWordWrap(not self._is_narrow)
-                if not self._is_narrow:
-                    field.label.setFixedWidth(_LABEL_WIDTH)
-                    field.label.setAlignment(Qt.AlignmentFlag.AlignTop)
-                    field.label.setContentsMargins(0, 4, 0, 0)
-                rows.addRow(field.label, field)
+                body.add(field, field.label)
             else:
                 make = partial(self._indented, key.place)
                 self._parts[key.name] = fold = Fold(label_of(key), make, is_bold=True)
-                rows.addRow(fold)
+                body.add(fold)
                 if is_common(key):
                     fold.open()
         return body

@@ -155,7 +155,11 @@ class Grid(View):
         errors = editing.errors_at(place, inside=True) if place else ""
         if chosen and not errors:  # those of the row's other cells, or of the row with no form
             others = [(*chosen, *inner) for inner in cells.inner] + [chosen] * (not self._form)
-            errors = "\n".join(filter(None, map(editing.errors_at, dict.fromkeys(others))))
+            errors = "\n".join(
+                error if other == chosen else f"{label_of(editing.key(other))}: {error}"
+                for other in dict.fromkeys(others)
+                if (error := editing.errors_at(other))
+            )
         key = editing.key(place) if place else None
         self.cell_note.say(help_of(key) if key and not key.is_entry else "", errors)
 

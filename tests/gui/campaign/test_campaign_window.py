@@ -86,3 +86,13 @@ def test_the_table_and_the_scores_follow_the_filter(window, reviewed, recorded):
     user.type_into(low, "many")
     QTest.keyClick(low, Qt.Key.Key_Return)
     assert "not a number" in view.filters.problem.text() and not view.export.isEnabled()
+
+
+def test_a_figure_can_be_saved_only_once_it_is_drawn(window, recorded):
+    view = window.results.open_campaign([recorded])
+    assert not view.plot.save.isEnabled() and not view.scores.save.isEnabled()
+    user.until(view.plot.save.isEnabled)
+    assert view.plot.view.drawing
+    user.until(user.show_tab(view, view.scores).save.isEnabled)
+    view.scores.show_message("Scoring…")
+    assert not view.scores.save.isEnabled()

@@ -289,3 +289,25 @@ def test_formulas_follow_the_readings_and_the_wiring_view_edits(qtbot, open_edit
     click(page.save_button)
     rig = load_rig(str(pool)).rig
     assert (rig.channels["T_wall_1"].input, rig.steady.channels["T_in"].scatter) == ("103", 0.3)
+
+
+def test_a_table_in_a_form_stays_in_place_when_it_gains_a_row(open_editor, pool):
+    def top_of(grid):
+        for _ in range(20):  # each round lays out one more level of the page
+            settle()
+        return grid.mapTo(page, grid.rect().topLeft()).y()
+
+    page = open_editor(pool)
+    go_to(page, "Test section")
+    (grid,) = grids(page)
+    before = top_of(grid)
+    add(grid)
+    assert top_of(grid) == before
+    assert grid.cells.geometry().bottom() < grid.cell_note.geometry().top()
+
+
+def test_the_note_of_a_cell_names_the_other_cell_that_is_wrong(open_editor, pool):
+    page = open_editor(pool)
+    go_to(page, "Channels")
+    add(channels := grids(page)[0], "T_new")
+    assert channels.cell_note.text().splitlines()[0] == "⚠ Unit: missing"
