@@ -6,8 +6,9 @@ python start.py setup    only install
 python start.py pack     make a folder that installs on a PC with no network (see pack --help)
 """
 
-# An old Python must be able to read this file, so that it can say which version is needed.
-from __future__ import annotations
+# Python 3.7 and newer can read this file, and so can say which version is needed. An older one
+# prints the first line that it cannot read. That is why two lines end in advice.
+from __future__ import annotations  # This Python is too old: use Python 3.13.
 
 import hashlib
 import os
@@ -21,7 +22,7 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent
+ROOT: Path = Path(__file__).resolve().parent  # This Python is too old: use Python 3.13.
 VENV = ROOT / ".venv"
 INTERPRETER = "Scripts/python.exe" if os.name == "nt" else "bin/python"
 PYTHON = str(VENV / INTERPRETER)
@@ -49,10 +50,11 @@ def python_problem(version: str, *, is_64_bit: bool) -> str | None:
     if version in PYTHON_VERSIONS and is_64_bit:
         return None
     command = f"py -{USUAL_PYTHON}" if platform.system() == "Windows" else f"python{USUAL_PYTHON}"
+    command += " " + subprocess.list2cmdline(["start.py", *sys.argv[1:]])
     return (
         f"PhaseRig needs a 64-bit Python from {PYTHON_VERSIONS[0]} to {PYTHON_VERSIONS[-1]}. "
         f"This is Python {version} ({64 if is_64_bit else 32}-bit). Nothing was installed.\n"
-        f"Install Python {USUAL_PYTHON} (other versions can stay), and run: {command} start.py"
+        f"Install Python {USUAL_PYTHON} (other versions can stay), and run: {command}"
     )
 
 

@@ -50,11 +50,15 @@ def wrong_python(version: str, needed_platform: str) -> str | None:
     )
 
 
+def damaged(file: Path) -> str:
+    return f"{file} is missing or damaged. Copy the whole folder again."
+
+
 def check_wheels(digests: dict[str, str]) -> None:
     for name, digest in digests.items():
         wheel = FILES / name
         if not wheel.is_file() or hashlib.sha256(wheel.read_bytes()).hexdigest() != digest:
-            raise InstallError(f"{wheel} is missing or damaged. Copy the whole folder again.")
+            raise InstallError(damaged(wheel))
 
 
 def new_folder(parent: Path, version: str) -> Path:
@@ -96,12 +100,19 @@ def add_shortcuts(folder: Path) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    contents = json.loads((FILES / "contents.json").read_text(encoding="utf-8"))
+    listing, only_checks = FILES / "contents.json", arguments == ["--check"]
+    try:
+        contents = json.loads(listing.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        if only_checks:  # a failed check would be reported as a wrong Python
+            return 0
+        print(f"{damaged(listing)}\nPhaseRig was NOT installed.")
+        return 1
     problem = wrong_python(contents["python"], contents["platform"])
     if problem:
         print(problem)
         return 1
-    if arguments == ["--check"]:
+    if only_checks:
         return 0
     try:
         print("1. Checking the files.", flush=True)

@@ -125,3 +125,10 @@ def test_an_upgrade_moves_the_shortcut_only_to_an_install_that_loads(earlier, mo
     assert earlier.with_name(f"{earlier.name}-2").exists() == (not failing)
     assert (earlier / "pyvenv.cfg").exists()
     assert not any(earlier in Path(command[0]).parents for command in commands)
+
+
+def test_a_damaged_list_of_contents_is_not_taken_for_a_wrong_python(earlier, capsys):
+    (contents := install.FILES / "contents.json").write_bytes(b"")
+    assert install.main(["--check"]) == 0  # Install.bat hides what a check says, and goes on
+    assert install.main([]) == 1
+    assert f"{contents} is missing or damaged" in capsys.readouterr().out

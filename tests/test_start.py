@@ -93,3 +93,16 @@ def test_a_double_click_shows_a_refusal_before_it_waits(checkout, monkeypatch, c
     monkeypatch.setattr("builtins.input", lambda _: shown.append(capsys.readouterr().err))
     assert start.main_then_wait() == 1
     assert "Nothing was installed" in shown[0]
+
+
+def test_the_line_at_which_a_very_old_python_stops_says_what_to_do():
+    text = (start.ROOT / "start.py").read_text(encoding="ascii")  # Python 2 reads nothing else
+    tree = ast.parse(text)
+    annotated = next(n for n in tree.body if isinstance(n, ast.AnnAssign | ast.FunctionDef))
+    for stop in (tree.body[1], annotated):  # of Python 3.6, and of Python 2
+        assert f"use Python {start.USUAL_PYTHON}" in text.splitlines()[stop.lineno - 1]
+
+
+def test_the_advice_for_a_wrong_python_keeps_the_command(monkeypatch):
+    monkeypatch.setattr(start.sys, "argv", ["start.py", "pack", "E:/my stick"])
+    assert start.python_problem("3.10", is_64_bit=True).endswith('start.py pack "E:/my stick"')
