@@ -9,6 +9,7 @@ import typer
 
 from rig.cli import _calibrate, _gains, _import, _instruments, _operate, _plans, _results, _shortcut
 from rig.cli._console import tell
+from rig.cli._home_folder import accept_home_folder
 from rig.cli._progress_line import showing_progress
 from rig.core import RigError, redirect_as_utf8
 
@@ -32,10 +33,12 @@ _app.add_typer(_shortcut.commands)
 def main() -> None:
     """Run the command line. A RigError becomes one message and exit code 1."""
     redirect_as_utf8()
+    command = typer.main.get_command(_app)
+    accept_home_folder(command)
     try:
         with showing_progress():
             # Typer would rewrite [2], %NAME% and ~ in every argument, even in a note.
-            _app(prog_name="phaserig", windows_expand_args=False)
+            command(prog_name="phaserig", windows_expand_args=False)
     except RigError as error:
         tell(f"phaserig: {error}")
         sys.exit(1)

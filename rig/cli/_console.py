@@ -1,7 +1,9 @@
 """Where the commands' output goes: tables to standard output, messages to standard error."""
 
+import re
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TextIO
 
 from rig.cli._progress_line import erase_progress
@@ -21,6 +23,11 @@ def tell(message: str) -> None:
 def tell_each(messages: Iterable[str]) -> None:
     for message in messages:
         tell(message)
+
+
+def as_argument(path: Path) -> str:
+    """Return a path as it must be typed in a command: in quotes, unless it is plain."""
+    return str(path) if re.fullmatch(r"[\w.:/\\-]+", str(path)) else f'"{path}"'
 
 
 def show(listing: Listing) -> None:

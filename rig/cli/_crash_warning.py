@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from rig.cli._console import tell
+from rig.cli._console import as_argument, tell
 from rig.core import RigError
 
 
@@ -15,5 +15,6 @@ def warn_if_crashed(path: Path) -> Path:
     with suppress(RigError), Session(path) as session:
         if may_be_heating(session):
             tell(f"{path}: {ending_alarm(session.events_but_setpoints())}")
-            tell(f"To switch the heater off and measure it: phaserig control {path} --heater-off")
+            command = f"phaserig control {as_argument(path)} --heater-off"
+            tell(f"To switch the heater off and measure it: {command}")
     return path

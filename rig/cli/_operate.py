@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 from rig.cli._arguments import RigArgument, positive
-from rig.cli._console import tell
+from rig.cli._console import as_argument, tell
 from rig.cli._control import TRIPPED, control, parse_setpoint
 from rig.cli._crash_warning import warn_if_crashed
 from rig.cli._plans import InOrder, Settings, with_options
@@ -175,7 +175,8 @@ def run(
     ):
         progress.snapshot = running.engine.snapshot
         if resume:
-            tell(f"The heater stays off until you agree: phaserig control {session} --resume")
+            command = f"phaserig control {as_argument(session)} --resume"
+            tell(f"The heater stays off until you agree: {command}")
         running.execute(interrupted)
     list_points(session)
     if trip := running.engine.guard.trip:
@@ -185,7 +186,8 @@ def run(
         raise RigError(loop.note or f"No gains were learned for {tune}")
     if pilot := running.engine.pilot:
         if pilot.state.rows:
-            tell(f"The plan: {summary(pilot.state.rows)}. phaserig plan {session} lists them")
+            command = f"phaserig plan {as_argument(session)}"
+            tell(f"The plan: {summary(pilot.state.rows)}. {command} lists them")
         if learn and not pilot.state.learned:
             raise RigError(f"No gains were learned. {pilot.state.status}")
         if pilot.has_given_up:

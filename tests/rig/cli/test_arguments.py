@@ -15,6 +15,7 @@ import typer.main
 
 from gui import app as window_app
 from rig.cli._app import _app, main
+from rig.cli._home_folder import names_a_file
 from rig.cli._wildcards import expand_wildcards
 
 
@@ -93,3 +94,57 @@ def test_redirected_output_is_utf8_whatever_the_code_page(program, arguments, mo
     assert "試験 α" in err.buffer.getvalue().decode()
     out.write("α")
     assert out.buffer.getvalue().decode() == "α"
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    """Return a home folder, which is not the current folder."""
+    (folder := tmp_path / "山田 太郎").mkdir()
+    monkeypatch.setenv("HOME", str(folder))
+    monkeypatch.setenv("USERPROFILE", str(folder))
+    monkeypatch.chdir(tmp_path)
+    return folder
+
+
+def test_a_tilde_is_the_home_folder_in_a_path_but_not_in_a_note(phaserig, recorded, home):
+    shutil.copyfile(recorded, home / "run.sqlite")
+    session = f"~{os.sep}run.sqlite"
+    assert phaserig("note", session, session).code == 0
+    assert phaserig("export", session, "--events", "--output=~/events.csv").code == 0
+    assert f"Note: {session}" in (home / "events.csv").read_text(encoding="utf-8")
+
+
+def test_a_tilde_also_begins_a_pattern_or_a_rig_file(phaserig, home):
+    (home / "a.csv").write_text("x,y\n0,1\n1,3\n2,5\n", encoding="utf-8")
+    options = "--reading", "x", "--reference", "y", "--degree", 1
+    assert "3 points" in phaserig("calibrate", "fit", "~/*.csv", *options).err
+    assert phaserig("init", "double-pipe", "~/rig.toml").code == 0
+    assert (home / "rig.toml").is_file()
+    assert phaserig("calibrate", "records", "~/rig.toml").code == 0
+
+
+def test_a_name_that_really_begins_with_a_tilde_is_kept(phaserig, recorded, home):
+    Path("~").mkdir()
+    shutil.copyfile(recorded, "~/run.sqlite")
+    assert phaserig("export", "~/run.sqlite", "--events", "--output", "~events.csv").code == 0
+    assert Path("~events.csv").is_file()
+
+
+def test_every_path_takes_a_tilde():
+    def paths(command):
+        if command.callback:
+            hints = get_type_hints(inspect.unwrap(command.callback))
+            yield from (each for each in command.params if "Path" in str(hints.get(each.name)))
+        for inner in getattr(command, "commands", {}).values():
+            yield from paths(inner)
+
+    found = list(paths(typer.main.get_command(_app)))
+    assert found and all(names_a_file(each.metavar) for each in found)
+
+
+def test_the_command_that_switches_a_heater_off_can_be_pasted(
+    phaserig, recorded, home, monkeypatch
+):
+    shutil.copyfile(recorded, session := home / "run.sqlite")
+    monkeypatch.setattr("rig.session.may_be_heating", lambda _: True)
+    assert f'phaserig control "{session}" --heater-off' in phaserig("points", session).err
