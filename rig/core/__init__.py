@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         explaining_errors,
         is_stream,
         make_folder,
+        move_into_place,
         new_text_file,
         write_file,
     )
@@ -128,6 +129,7 @@ __all__ = [
     "make_folder",
     "make_header",
     "mass_flux_levels",
+    "move_into_place",
     "name_and_unit",
     "new_text_file",
     "opened",

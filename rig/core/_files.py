@@ -6,12 +6,16 @@ A crash or a full disk then leaves the old file or the new one, and never half o
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from rig.core._errors import RigError
+
+_IN_USE = (5, 32)  # Windows' ERROR_ACCESS_DENIED and ERROR_SHARING_VIOLATION
+_WAITS = (0.02, 0.05, 0.1, 0.3, 0.5)  # s
 
 
 @contextmanager
@@ -31,10 +35,26 @@ def draft_of(path: Path, *, overwrite: bool) -> Iterator[Path]:
                     raise RigError(f"{path}: appeared meanwhile, and was left as it is")
                 with suppress(OSError):  # not every file system has modes
                     shutil.copymode(target, draft)
-            draft.replace(target)
+            move_into_place(draft, target)
         finally:
             with suppress(OSError):
                 draft.unlink()
+
+
+def move_into_place(draft: Path, target: Path) -> None:
+    """Rename a file, replacing any `target`.
+
+    Windows refuses while either file is open, and a virus scanner opens each new file for a moment.
+    """
+    for wait in _WAITS:
+        try:
+            draft.replace(target)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+            time.sleep(wait)
+    draft.replace(target)
 
 
 def write_file(path: Path, data: bytes, *, overwrite: bool) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from drivers import Status
-from rig.core import RigError, versions_of
+from rig.core import RigError, move_into_place, versions_of
 from rig.session._imported import Imported
 from rig.session._schema import APPLICATION_ID, FORMAT, IMPORT_FORMAT, TABLES
 from rig.session._secrets import without_webhook
@@ -86,7 +86,7 @@ def new_session(
         orphan = path.with_name(f"{path.name}-wal")
         if orphan.exists():
             orphan.rename(draft.with_suffix(".orphan-wal"))
-        draft.replace(path)
+        move_into_place(draft, path)
     except (OSError, sqlite3.Error) as error:
         raise RigError(f"{path}: cannot create the session: {error}") from error
     finally:

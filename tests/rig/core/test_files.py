@@ -1,7 +1,10 @@
 """Writing a file whole or not at all."""
 
 import errno
+import itertools
 import os
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -58,3 +61,23 @@ def test_a_link_and_a_mode_outlive_the_replacement(tmp_path):
     write_file(tmp_path / "link", b"new", overwrite=True)
     assert (tmp_path / "link").is_symlink() and (tmp_path / "a").read_bytes() == b"new"
     assert (tmp_path / "a").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("refusals", [2, 10**6])
+def test_a_file_that_windows_holds_is_tried_again_for_a_while(tmp_path, monkeypatch, refusals):
+    (path := tmp_path / "draft.json").write_bytes(b"old")
+    replace, tries = Path.replace, itertools.count()
+
+    def held(source, target):
+        if next(tries) < refusals:
+            error = PermissionError(13, "Access is denied")
+            error.winerror = 5
+            raise error
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    monkeypatch.setattr("time.sleep", lambda _: None)
+    with suppress(RigError):
+        write_file(path, b"new", overwrite=True)
+    assert path.read_bytes() == (b"new" if refusals == 2 else b"old")
+    assert list(tmp_path.iterdir()) == [path]
