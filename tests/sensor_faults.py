@@ -6,7 +6,7 @@ Each kind's model is settled once at a few operating points. A trial gives every
 and the simulator's noise, and then puts one fault into those scans. Totalisers have no readings:
 one in the same meter shares its flow's error, so a true one would flatter the checks.
 
-Each trial is judged twice: by its point alone, and after a window with the heater off, in which
+A tube's trial is judged twice: by its point alone, and after a window with the heater off, in which
 the sensors have the same errors, and the same offset or swap.
 """
 
@@ -45,6 +45,8 @@ OPERATING_POINTS = {
     "falling-film": [{}, {"pump": 70}],
     "pool-boiling": [{}, {"heater": 40}, {"heater": 200}],
 }
+# The set-points that the manual gives for the check with no heat on.
+UNHEATED = {"double-pipe": {"heater": 0, "water": 25, "cooler": 50}, "heated-tube": {"heater": 0}}
 # What nothing measures twice, by the manual. They stay in the campaign, and are also counted apart.
 UNSEEN = {
     "double-pipe": {"offset": ["flow_*", "power_*", "T_preheater_in"], "swap": ["flow_*"]},
@@ -110,8 +112,9 @@ class Scans:
             results.flag(flag, where)
         return results.sections(0)
 
-    def unheated_faults(self, values):
-        return self.pipeline.unheated_faults(self.elapsed, values, np.zeros(values.shape, bool))
+    def unheated_faults(self, values, held=None):
+        held = np.zeros(values.shape, bool) if held is None else held
+        return self.pipeline.unheated_faults(self.elapsed, values, held)
 
     def with_fault(self, values, fault, random):
         """Return faulty scans and the faulty sensors. A mean moves by 2 to 60 accuracies."""
@@ -143,7 +146,7 @@ def truth_of(kind, number, unheated=False):
     rig = parse_rig(preset_text(kind), "rig.toml").rig
     model, drives = kind_part(rig.kind, "Model")(rig), Counter()
     setpoints = rig.simulation.setpoints | OPERATING_POINTS[kind][number]
-    for name, value in (setpoints | {"heater": 0} if unheated else setpoints).items():
+    for name, value in (setpoints | UNHEATED[kind] if unheated else setpoints).items():
         drives[drive_of(name)] = value
         drives[rig.outputs[name].role] += value
     for _ in range(300):
@@ -273,7 +276,7 @@ def main(first=10_000, count=400, *kinds):
     for kind in kinds or OPERATING_POINTS:
         seeds = range(int(first), int(first) + int(count))
         show(kind, kind, *campaign(kind, seeds))
-        if kind == "heated-tube":
+        if kind in UNHEATED:
             show(f"{kind}, unheated first", kind, *campaign(kind, seeds, after_unheated=True))
         some = seeds[:100]
         for kelvins in UNEVEN_K:

@@ -121,8 +121,8 @@ class Span(Record):
     automatic: bool
     accepted: AcceptedScatter | None = None
     """What the record was lengthened for. A section that misses it is flagged."""
-    unheated: tuple[int, int] | None = None
-    """The first and last scan of an earlier window with no heat, in which sensors were compared."""
+    unheated: tuple[tuple[int, int], ...] | None = None
+    """The first and last scan of each earlier window with no heat that bears on the sensors."""
 
 
 class Point(Record):

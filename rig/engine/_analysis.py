@@ -11,8 +11,8 @@ from drivers import Status
 from rig.core import AcceptedScatter, Array, Mask, Point, Snapshot, Span, Statuses, value_or_none
 from rig.core.flags import Flag
 from rig.engine._record import LongRecord
+from rig.engine._unheated import UnheatedChecks
 from rig.pipeline import Pipeline
-from rig.pipeline.checks import Finding
 from rig.pipeline.reduction import Results
 from rig.pipeline.steady import Detector, Plateaus, Verdicts, window_span, window_start
 
@@ -57,10 +57,8 @@ class Analysis:
         self._sensor_flags: dict[Flag, Mask] = {}
         self._next_check = (-math.inf, 0)
         """The time and the scan from which the sensors are checked again."""
-        self._unheated: tuple[int, int] | None = None
-        """The first and last scan of the latest window in which the unheated rig was checked."""
-        self._unheated_faults: list[Finding] = []
-        self._unheated_due = -math.inf
+        self._unheated = UnheatedChecks(pipeline)
+        self._news: list[str] = []
         self.waiting: list[Scan] = []
         """The scans for the next `catch_up`."""
         self.points = 0
@@ -89,6 +87,11 @@ class Analysis:
             results.flag(flag, where)
         self._latest = scans[-1], verdicts, results
         return points
+
+    def take_news(self) -> list[str]:
+        """Return what the checks with no heat on have found since the last call."""
+        news, self._news = self._news, []
+        return news
 
     def point_on_demand(self) -> Point | None:
         """Return a point of the latest window, steady or not, or None before the first scan."""
@@ -168,22 +171,14 @@ class Analysis:
         interval = self._pipeline.rig.steady.window_s / _CHECKS_PER_WINDOW
         self._next_check = latest.elapsed + interval, latest.number + _FEWEST_SCANS_PER_CHECK
         self._sensor_flags = self._pipeline.sensor_flags(
-            *_arrays(self._window), steady=steady, earlier=self._unheated_faults
+            *_arrays(self._window), steady=steady, earlier=self._unheated.faults
         )
 
     def _check_unheated(self, scan: Scan) -> None:
-        """Compare the sensors after each whole window with no heat and no new set-point."""
-        is_due = scan.elapsed >= self._unheated_due
-        is_whole = math.isfinite(self._unheated_due) and not scan.new_condition
-        if is_due or scan.new_condition:
-            self._unheated_due = scan.elapsed + self._pipeline.rig.steady.window_s
-        if is_due and is_whole:
-            faults = self._pipeline.unheated_faults(*_arrays(self._window))
-            if faults is not None:
-                self._unheated, self._unheated_faults = (
-                    (self._window[0].number, scan.number),
-                    faults,
-                )
+        if self._unheated.is_due(scan.elapsed, new_condition=scan.new_condition):
+            window = self._window[0].number, scan.number
+            if news := self._unheated.compare(window, *_arrays(self._window)):
+                self._news.append(news)
 
     def _point(self, *, steady: bool, automatic: bool) -> Point:
         self.points += 1
@@ -199,8 +194,8 @@ class Analysis:
 
     def _reduced(self, span: Span, scans: Collection[Scan]) -> Point:
         elapsed, values, held = _arrays(scans)
-        span = span.model_copy(update={"unheated": self._unheated})
-        return self._pipeline.point(span, elapsed, values, held=held, earlier=self._unheated_faults)
+        span = span.model_copy(update={"unheated": self._unheated.windows})
+        return self._pipeline.point(span, elapsed, values, held=held, earlier=self._unheated.faults)
 
 
 def _arrays(scans: Collection[Scan]) -> tuple[Array, Array, Mask]:

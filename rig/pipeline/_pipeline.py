@@ -125,16 +125,25 @@ class Pipeline:
             earlier,
         )
 
-    def unheated_faults(self, elapsed: Array, values: Array, held: Mask) -> list[Finding] | None:
-        """Return the faults that these scans show with no heat on, or None if they cannot tell."""
+    def unheated_faults(
+        self, elapsed: Array, values: Array, held: Mask, earlier: Sequence[Finding] = ()
+    ) -> list[Finding] | None:
+        """Return the faults that these scans show with no heat on, or None if they cannot tell.
+
+        They include those of the `earlier` faults that these scans do not disprove.
+        """
         checks, names = self._evaluation.checks, self.calibrator.names
         if not checks.checks_unheated:
             return None
         means = means_of(values, held).values[None]
         window = Window(names, elapsed, values * self._scale + self._offset, held, is_steady=True)
         return checks.unheated_faults(
-            self._readings(means), dict(zip(names, means.T, strict=True)), window
+            self._readings(means), dict(zip(names, means.T, strict=True)), window, earlier
         )
+
+    def sensors_named(self, faults: Sequence[Finding]) -> list[str]:
+        """Return the channels that these faults most likely lie in."""
+        return sorted({self._reducer.channels[n] for fault in faults for n in fault.likeliest})
 
     def _channel_flags(self, fault: ChannelFault, where: Mask) -> list[Flag]:
         """Return one flag for the channels with this fault, if the reduction uses any of them."""

@@ -8,6 +8,7 @@ from drivers import Status
 from rig.core import Array, Mask, Point, RigError, Section, Span, valid_mean
 from rig.core.flags import ChannelFault
 from rig.pipeline import Pipeline
+from rig.pipeline.checks import Finding
 from rig.rigfile import Kind, RigFile
 from rig.session._reader import Session
 from rig.session._schema import Scans
@@ -29,13 +30,16 @@ def reduced(
             raise RigError(f"{session.path}: damaged: scans of point {span.number} are missing")
         return scans
 
-    sensors, earlier = [name for name in pipeline.rig.measured if name in left_out], None
-    if span.unheated:
-        cold = read(*span.unheated)
-        earlier = pipeline.unheated_faults(cold.elapsed, *_calibrated(pipeline, cold, sensors))
+    sensors = [name for name in pipeline.rig.measured if name in left_out]
+    earlier: list[Finding] = []
+    for window in span.unheated or ():
+        cold = read(*window)
+        values, held = _calibrated(pipeline, cold, sensors)
+        found = pipeline.unheated_faults(cold.elapsed, values, held, earlier)
+        earlier = earlier if found is None else found
     scans = read(span.first_scan, span.last_scan)
     values, held = _calibrated(pipeline, scans, sensors)
-    point = pipeline.point(span, scans.elapsed, values, entries, held, earlier or ())
+    point = pipeline.point(span, scans.elapsed, values, entries, held, earlier)
     return _explained(point, pipeline, scans, sensors) if sensors else point
 
 

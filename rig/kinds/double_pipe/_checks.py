@@ -4,12 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rig.core import ZERO_CELSIUS, Array, columns, valid_mean
+from rig.core import GRAVITY, ZERO_CELSIUS, Array, columns, valid_mean
 from rig.kinds.double_pipe._readings import Readings, at_either_tap
 from rig.kinds.double_pipe._reduction import DoublePipeReducer, Streams
 from rig.kinds.double_pipe._schema import DoublePipe, Gauges
 from rig.physics.fluids import open_fluid
-from rig.pipeline.checks import Comparison, along, around, median_of_others, stated_unevenness
+from rig.pipeline.checks import (
+    Comparison,
+    along,
+    around,
+    median_of_others,
+    room_range,
+    stated_unevenness,
+)
 from rig.pipeline.reduction import Results
 from rig.rigfile import Rig
 
@@ -21,6 +28,12 @@ _HEAT_SHARE = 0.08  # of a subsection's heat
 _DROP_SHARE = 0.03  # of a subsection's pressure drop
 _CLEARLY_LIQUID = 3.0  # K of subcooling
 _FEWEST_SUBSECTIONS = 4  # with fewer, a fault spoils the median of the others
+
+# With the preheater off, and liquid in the whole tube.
+_MOST_POWER = 10.0  # W, which counts as off
+_TO_ROOM = 2.0  # W/(m K) of a poorly insulated jacket, beyond what the rig file states
+_LIQUID_DROP_SHARE = 0.5  # for an entrance, a bend, and a viscosity that changes on the way
+_HEAD_M = 0.005  # of liquid, for taps that are not level and for bubbles in their lines
 
 
 class DoublePipeChecks:
@@ -34,6 +47,7 @@ class DoublePipeChecks:
         self._lengths = np.array([part.length_mm for part in parts])
         self._spans = np.array([part.span_mm for part in parts])
         self._middles = np.cumsum(self._spans) - self._spans / 2
+        self._gauges = [part.outlet_tap or part.dP_inlet_minus_outlet or "" for part in parts]
 
     def compare(self, readings: Array, results: Results) -> Iterator[Comparison]:
         """Yield the comparisons of the water, the walls, the taps and the refrigerant's ends."""
@@ -53,6 +67,44 @@ class DoublePipeChecks:
             drops = self._drops(streams)
             yield from (drops, drops.as_hint())
         yield from self._ends(streams)
+
+    def compare_unheated(self, readings: Array, results: Results) -> Iterator[Comparison]:
+        """Yield the comparisons of the water and the taps, while the tube holds only liquid."""
+        streams = self._reducer.streams(readings, Results(results.shape))
+        read, water, section = streams.read, streams.water, self._section
+        sensors, P = section.sensors, read(section.sensors.inlet_pressure)
+        saturated, T = self._fluid.saturation(P), read(sensors.inlet_temperature)
+        warmest = np.maximum(T, np.fmax.reduce(water.T_in, axis=1, keepdims=True))
+        is_unheated = (saturated.temperature - warmest > _CLEARLY_LIQUID) & (
+            (section.min_mass_flux_kg_m2s <= streams.G)
+            & (read(sensors.preheater_power) < _MOST_POWER)
+        )
+        T = np.where(is_unheated, T, np.nan)
+
+        # Whatever α is, a jacket can at most bring the liquid to the water's temperature.
+        liquid = read(sensors.refrigerant_flow) * self._fluid.liquid_heat_capacity(P, T)
+        most, per_kelvin = liquid * (water.T_in - T), water.flow * water.heat_capacity
+        per_kelvin = np.where(is_unheated, per_kelvin, np.nan)
+        cold, warm = room_range(read(sensors.section_air))
+        from_room = np.maximum(water.T_mean - cold, warm - water.T_mean)
+        allowance = _HOSE_K + _TO_ROOM * self._lengths / 1e3 * from_room / per_kelvin
+        fall = np.where(np.isnan(per_kelvin), np.nan, water.T_in - water.T_out)
+        to_air = fall - water.heat / per_kelvin  # by the rig file's heat balance
+        low, high = (to_air + bound(most, 0) / per_kelvin for bound in (np.minimum, np.maximum))
+        inlets = [part.water_in for part in self._parts]
+        yield Comparison(inlets, fall, low, high).widened(allowance)
+        if len(self._parts) > 1:
+            hoses = self._hoses(streams).as_hint()
+            yield hoses._replace(difference=np.where(is_unheated, hoses.difference, np.nan))
+
+        # Whatever the friction factor is, the pressure falls evenly. On a slope, weight hides that.
+        is_level = len(self._parts) >= _FEWEST_SUBSECTIONS and not section.inclination_deg
+        if is_level and section.gauges in (Gauges.TAPS, Gauges.EACH):
+            drops = np.where(is_unheated, -np.diff(streams.refrigerant.pressure, axis=1), np.nan)
+            usual = median_of_others(drops / self._spans) * self._spans
+            allowance = _LIQUID_DROP_SHARE * abs(usual) + _HEAD_M * GRAVITY * saturated.rho_liquid
+            found = Comparison(self._gauges, drops - usual)
+            yield from (found.widened(allowance), found.as_hint())
 
     def _hoses(self, streams: Streams) -> Comparison:
         """Compare each water inlet with the outlet that feeds it.
@@ -95,10 +147,9 @@ class DoublePipeChecks:
         state, spans = streams.refrigerant, self._spans
         is_single_phase = at_either_tap((state.x <= 0) | (state.x >= 1))
         drops = np.where(is_single_phase, np.nan, -np.diff(state.pressure, axis=1))
-        gauges = [part.outlet_tap or part.dP_inlet_minus_outlet or "" for part in self._parts]
-        found = along(gauges, drops / spans, self._middles)
+        found = along(self._gauges, drops / spans, self._middles)
         in_pascals = found.difference * spans, found.low * spans, found.high * spans
-        return Comparison(gauges, *in_pascals).widened(_DROP_SHARE * abs(drops))
+        return Comparison(self._gauges, *in_pascals).widened(_DROP_SHARE * abs(drops))
 
     def _ends(self, streams: Streams) -> Iterator[Comparison]:
         """Compare the refrigerant's thermometers with its pressure, or with the energy balance."""

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rig.core import ZERO_CELSIUS, Array, valid_mean
+from rig.core import Array, valid_mean
 from rig.core import columns as shared
 from rig.kinds.heated_tube import _results as own
 from rig.kinds.heated_tube._schema import HeatedTube
 from rig.physics.fluids import open_fluid
-from rig.pipeline.checks import Comparison, along, around, stated_unevenness
+from rig.pipeline.checks import Comparison, along, around, room_range, stated_unevenness
 from rig.pipeline.reduction import Reducer, Results
 from rig.rigfile import Rig
 
@@ -22,7 +22,7 @@ _END_SHARE = 0.1  # at the first two stations and the last, where a bend looks l
 _UNHEATED_K = 0.2
 _MOST_FLUX = 100.0  # W/m2, which counts as no heat
 _TO_ROOM = 5.0  # W/(m2 K) of the outer wall, through poor insulation
-_ROOM_DEGC = 15.0, 30.0
+_PREHEATER_TO_ROOM = 0.5  # W/K, or twice what the rig file states if that is more
 _LEAST_STANTON = 5e-4  # a floor for α/(G cp), and no prediction
 _UPSTREAM_MM = 1000.0  # from the inlet's thermometer to the heated length
 
@@ -84,12 +84,13 @@ class HeatedTubeChecks:
     def compare_unheated(self, readings: Array, results: Results) -> Iterator[Comparison]:
         """Yield the comparison of each wall sensor with the liquid that flows by with no heat."""
         section, values, preheater = self._section, results.values, self._section.preheater
-        inlet = section.inlet_temperature or (preheater.inlet_temperature if preheater else "")
         powers = self._take(readings, section.power, *([preheater.power] if preheater else []))
         flux = abs(powers).sum(axis=1, keepdims=True) / section.heated_area_m2
         # The quality is NaN without a flow.
         is_unheated = (flux < _MOST_FLUX) & (values[own.QUALITY] < 0).all(axis=1, keepdims=True)
-        T = np.where(is_unheated, self._take(readings, inlet), np.nan)
+        at_inlet = self._take(readings, section.inlet_temperature)
+        upstream = self._take(readings, preheater.inlet_temperature if preheater else None)
+        T = np.where(is_unheated, np.where(np.isnan(at_inlet), upstream, at_inlet), np.nan)
         heat_capacity = self._fluid.liquid_heat_capacity(1e3 * values[shared.PRESSURE][:, :1], T)
         capacity = np.where(is_unheated, values[shared.MASS_FLUX][:, :1] * heat_capacity, np.nan)
 
@@ -99,10 +100,18 @@ class HeatedTubeChecks:
         resistance = (1 / _LEAST_STANTON + 4 * places / section.inner_diameter_mm) / capacity
         to_room = _TO_ROOM * section.outer_diameter_mm / section.inner_diameter_mm
         to_room = max(to_room, section.heat_loss_W_K / section.heated_area_m2)
-        cold, warm = (to_room * (room + ZERO_CELSIUS - T) for room in _ROOM_DEGC)
-        low, high = resistance * np.minimum(cold, 0), resistance * (np.maximum(warm, 0) + flux)
+        per_kelvin = resistance * to_room
+        if preheater:  # without the inlet's thermometer, the preheater's loss counts too
+            loss = max(_PREHEATER_TO_ROOM, 2 * preheater.heat_loss_W_K) * np.isnan(at_inlet)
+            per_kelvin += loss / (self._take(readings, section.flow) * heat_capacity)
+        cold, warm = (
+            per_kelvin * (room - T) for room in room_range(self._take(readings, section.air))
+        )
+        low, high = np.minimum(cold, 0), np.maximum(warm, 0) + resistance * flux
         found = Comparison(names, self._take(readings, *names) - T, low, high)
         yield from (found.widened(_UNHEATED_K), found.as_hint())
 
-    def _take(self, readings: Array, *names: str) -> Array:
-        return readings[:, [self._channels.index(name) for name in names]]
+    def _take(self, readings: Array, *names: str | None) -> Array:
+        """Return a column for each name. None is a sensor that the rig lacks, and gives NaN."""
+        taken = readings[:, [self._channels.index(name) if name else 0 for name in names]]
+        return np.where([bool(name) for name in names], taken, np.nan)

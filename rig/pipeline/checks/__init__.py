@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         along,
         around,
         median_of_others,
+        room_range,
         stated_unevenness,
     )
     from rig.pipeline.checks._diagnosis import Finding
@@ -27,6 +28,7 @@ __all__ = [
     "along",
     "around",
     "median_of_others",
+    "room_range",
     "sensor_notes",
     "stated_unevenness",
 ]

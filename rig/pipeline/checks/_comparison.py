@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from rig.core import Array, valid_mean
+from rig.core import ZERO_CELSIUS, Array, valid_mean
 from rig.pipeline.reduction import Results
 from rig.rigfile import Rig
 
@@ -17,6 +17,8 @@ _GROWTH = 1.5  # how much larger than its neighbour's a true departure may be
 _SPREADS = 5.0  # times the usual departure in the other rings, which chance seldom passes
 _MOST_UNSTATED_K = 1.0  # the largest departure that the other rings can excuse
 _FEWEST_OTHER_RINGS = 3  # with fewer, one swap spoils their median
+_ROOM_DEGC = 15.0, 30.0
+_AROUND_AIR_K = 3.0  # by which the air near a pipe may differ from its thermometer
 
 
 class Comparison(NamedTuple):
@@ -54,6 +56,15 @@ def stated_unevenness(rig: Rig) -> float:
     """Return how far the rig file lets a wall sensor truly differ from the others, in K."""
     # `wall_K` is for the mean of a section's sensors, and one of them strays further.
     return rig.test_section.loosening("max_wall_spread_K") + 2 * rig.uncertainty.wall_K
+
+
+def room_range(air: Array) -> tuple[Array, Array]:
+    """Return the coldest and the warmest that the room may be. `air` is NaN if it is not read."""
+    cold, warm = (np.full(air.shape, degC + ZERO_CELSIUS) for degC in _ROOM_DEGC)
+    is_read = np.isfinite(air)
+    return np.where(is_read, air - _AROUND_AIR_K, cold), np.where(
+        is_read, air + _AROUND_AIR_K, warm
+    )
 
 
 def valid_median(values: Array) -> Array:

@@ -18,6 +18,7 @@ _MOST_NAMED = 3
 _CLEARLY_WORSE = 0.5  # of the misfit; two explanations that are nearer than this are both named
 _PRICE_OF_SIZE = 0.15  # a small error is likelier than a large one
 _PRICE_OF_SWAP = 0.3
+_DISPROVES = 0.5  # of a limit; the sensors' errors are mostly in the correction already
 
 
 class Differences(NamedTuple):
@@ -96,6 +97,18 @@ def diagnose(
         readings = readings + corrections[best]
         difference, failure = after.difference[best], failures[best]
         is_open = is_open & (np.arange(len(limits)) != worst) & ~slopes[named[0]].astype(bool)
+
+
+def is_disproved(
+    finding: Finding, evidence: Evidence, differences_of: Callable[[Array], Differences]
+) -> bool:
+    """Return whether an earlier fault has gone, so that to correct it spoils a comparison.
+
+    It is not enough that nothing fails now: the comparisons may be looser, or lack that sensor.
+    """
+    both = differences_of(np.array([evidence.readings, evidence.readings + finding.corrections[0]]))
+    worse = (both.excess[1] - both.excess[0]) / evidence.limits
+    return bool((worse[~both.is_hint] > _DISPROVES).any())
 
 
 def _corrections(evidence: Evidence, readings: Array, difference: Array, worst: int) -> Array:

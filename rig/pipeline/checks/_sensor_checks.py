@@ -8,7 +8,7 @@ import numpy as np
 from rig.core import UNITS, Array, Mask, valid_mean
 from rig.core.flags import ChannelFault, Flag
 from rig.pipeline.checks._comparison import Comparer, Comparison, valid_median
-from rig.pipeline.checks._diagnosis import Differences, Evidence, Finding, diagnose
+from rig.pipeline.checks._diagnosis import Differences, Evidence, Finding, diagnose, is_disproved
 from rig.pipeline.checks._series import Series, Window
 from rig.pipeline.checks._tolerances import Tolerances
 from rig.pipeline.reduction import Reducer, Results, result_columns
@@ -89,28 +89,38 @@ class SensorChecks:
         return self._compare_unheated is not None
 
     def unheated_faults(
-        self, readings: Array, values: Mapping[str, Array], window: Window
+        self,
+        readings: Array,
+        values: Mapping[str, Array],
+        window: Window,
+        earlier: Sequence[Finding] = (),
     ) -> list[Finding] | None:
         """Return the offsets that one row of readings shows, or None unless it is of a cold rig.
 
         The rig must also be at rest, since a wall stays warm for a while after its heat has ended.
+        Those `earlier` offsets that this row does not disprove are returned too.
         """
         if not (compare := self._compare_unheated):
             return None
-        if np.isnan(self._differences_of(compare, readings).difference).all():
+        differences_of = partial(self._differences_of, compare)
+        if np.isnan(differences_of(readings).difference).all():
             return None
-        series, slopes = (
-            Series(_columns_of(window, self._names)),
-            self._derivatives(compare, readings)[1],
-        )
-        if (series.least_rate[slopes[0].any(axis=1)] > _AT_REST).any():
+        series = Series(_columns_of(window, self._names))
+        readings = readings - np.nan_to_num(series.spike_shift)  # which will not last
+        slopes = self._derivatives(compare, readings)[1][0]
+        must_rest = (self._tolerances.quantities == "temperature") & slopes.any(axis=1)
+        if (series.least_rate[must_rest] > _AT_REST).any():
             return None
         stated = self._tolerances.stated(readings, values)[0]
-        # Sensors that read alike show no swap, so no two count as of the same quantity.
-        apart = np.arange(len(self._names), dtype=float)
-        evidence = self._evidence(readings[0], stated, slopes[0], series)._replace(quantities=apart)
-        found = diagnose(evidence, partial(self._differences_of, compare))
-        return [each._replace(fault=ChannelFault.CONTRADICTED_UNHEATED) for each in found]
+        evidence = self._evidence(readings[0], stated, slopes, series)
+        kept = [each for each in earlier if not is_disproved(each, evidence, differences_of)]
+        evidence = evidence._replace(
+            readings=readings[0] + sum(each.corrections[0] for each in kept),
+            # Sensors that read alike show no swap, so no two count as of the same quantity.
+            quantities=np.arange(len(self._names), dtype=float),
+        )
+        found = diagnose(evidence, differences_of)
+        return kept + [each._replace(fault=ChannelFault.CONTRADICTED_UNHEATED) for each in found]
 
     def _findings(
         self,

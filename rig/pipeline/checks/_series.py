@@ -71,8 +71,9 @@ class Series:
         moving = np.nan_to_num(np.sqrt(valid_mean(calm**2)))
         self.doubt: Array = np.sqrt(caution) * self.of_mean if window.is_steady else 2 * moving
         """The same for a comparison. Sensors lag unequally while the rig moves."""
-        self.least_rate: Array = np.fmax(abs(slope) - _CHANCE_RATE * self.of_mean / span, 0)
-        """The rate of change that the scatter cannot explain, per second."""
+        rate = np.fmax(abs(slope) - _CHANCE_RATE * self.of_mean / span, 0)
+        self.least_rate: Array = np.where(has_enough, rate, np.inf)
+        """The rate of change that the scatter cannot explain, per second, or inf if not known."""
 
 
 def _from_resistant_line(times: Array, readings: Array, count: Array) -> Array:

@@ -304,13 +304,16 @@ def test_a_film_section_with_half_the_heat_must_be_the_cooler():
 WALLS = [f"T_wall_{n}" for n in range(1, 9)]
 
 
-def found_unheated(*changes):
-    """The sensors that the preset's tube shows to be faulty with its heater off, or None."""
-    cold = scans_of("heated-tube", 0, unheated=True)
-    faults = cold.unheated_faults(faulty(*changes, scans=cold))
+def found_unheated(*changes, kind="heated-tube", meanwhile=()):
+    """The sensors that a preset shows to be faulty with its heater off, or None.
+
+    `meanwhile` holds the changes that last only while the heater is off.
+    """
+    cold = scans_of(kind, 0, unheated=True)
+    faults = cold.unheated_faults(faulty(*changes, *meanwhile, scans=cold))
     if faults is None:
         return None
-    scans = scans_of("heated-tube")
+    scans = scans_of(kind)
     return named_in(scans.flagged(faulty(*changes, scans=scans), faults))
 
 
@@ -336,6 +339,114 @@ def test_only_an_unheated_flow_at_rest_tests_the_sensors(changes):
     assert found_unheated(offset("T_wall_8", 3), *changes) is None
 
 
+@pytest.mark.parametrize(
+    "passing",
+    [
+        [one_scan("T_wall_3", 200)],
+        [offset(name, 30 * np.exp(-np.arange(121) / 2)) for name in WALLS],  # just switched off
+    ],
+)
+def test_what_lasts_a_few_unheated_scans_is_not_held_against_later_points(passing):
+    assert not found_unheated(meanwhile=passing)
+
+
+def test_one_reading_cannot_show_that_the_walls_are_at_rest():
+    cold = scans_of("heated-tube", 0, unheated=True)
+    values = faulty(*(offset(name, 3) for name in WALLS), scans=cold)
+    held = np.isin(cold.names, WALLS) & (np.arange(len(values)) != 5)[:, None]
+    assert cold.unheated_faults(values, held) is None
+
+
+@pytest.mark.parametrize(
+    ("rig_edit", "changes", "expected"),
+    [
+        ("", {"T_wall_3": 1.5}, ["T_wall_3"]),
+        # The preheater takes 8 W/K of flow 3 K towards a room that is 12 K warmer.
+        ("heat_loss_W_K = 2", {"T_preheater": -3, "T_air": 8}, []),
+    ],
+)
+def test_the_preheaters_thermometer_stands_in_for_the_inlets(rig_edit, changes, expected):
+    text = (EXAMPLES / "flow-boiling.toml").read_text("utf-8")
+    text = text.replace("heat_loss_W_K = 0.25", "").replace("heat_loss_W_K = 0.4", rig_edit)
+    rig_file = parse_rig(text, "rig.toml")
+    truth = {name: 294.0 for name in rig_file.rig.measured if name.startswith("T_")}
+    truth |= {"P_inlet": 9e5, "P_preheater": 9e5, "dP": 100, "flow": 0.006, "T_inlet": np.nan}
+    cold = Scans(rig_file, truth | {"power": 0, "preheater_power": 0})
+    values = np.tile(cold.truth, (len(cold.elapsed), 1))
+    for name, size in changes.items():
+        values[:, cold.column(name)] += size
+    assert cold.pipeline.sensors_named(cold.unheated_faults(values)) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [("dP_0", 0.25), ("dP_5", 0.25), ("T_water_in_5", -0.17), ("T_water_out_1", 0.17)],
+)
+def test_a_double_pipe_full_of_liquid_shows_offsets_at_its_ends(name, size):
+    assert found_unheated(offset(name, size), kind="double-pipe") == {name}
+
+
+def test_the_waters_first_inlet_casts_no_doubt_on_the_subsections_before_it():
+    cold, scans = scans_of("double-pipe", 0, unheated=True), scans_of("double-pipe")
+    fault = offset("T_water_in_5", 0.17)
+    sections = scans.flagged(faulty(fault), cold.unheated_faults(faulty(fault, scans=cold)))
+    assert [bool(named_in([section])) for section in sections] == [False] * 4 + [True]
+
+
+TAPS = [f"dP_{n}" for n in range(6)]
+
+
+@pytest.mark.parametrize(
+    "true_of_the_rig",
+    [
+        [offset(name, 1.5) for name in TAPS],  # a long lead-in
+        [offset(name, 0.02) for name in TAPS[3:]],  # a bend, of one velocity head or two
+        [offset("dP_2", 0.05)],  # a tap that is 4 mm out of level
+        [offset("T_section_in", -8), offset("T_water_out_1", -0.4)],  # a cold liquid takes heat
+    ],
+)
+def test_what_is_true_of_a_double_pipe_full_of_liquid_is_not_flagged(true_of_the_rig):
+    assert found_unheated(kind="double-pipe", meanwhile=true_of_the_rig) == set()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        offset("power_preheater", 50),
+        offset("flow_ref", -29),
+        offset("P_section_in", -150),  # so that the fluid may boil
+        drift("T_water_in_5", 0.5),  # a bath that is still warming
+    ],
+)
+def test_only_a_liquid_flow_at_rest_tests_a_double_pipes_sensors(change):
+    assert found_unheated(change, kind="double-pipe") is None
+
+
+@pytest.mark.parametrize(
+    ("later", "is_forgotten"),
+    [
+        ([offset("T_wall_8", 0.7), offset("flow", -44)], False),  # which loosens the comparison
+        ([offset("T_wall_8", np.nan)], False),
+        ([offset("T_wall_8", 0.7)], False),
+        ([], True),
+    ],
+)
+def test_only_a_period_that_disproves_a_fault_ends_its_flag(later, is_forgotten):
+    scans, cold = scans_of("heated-tube"), scans_of("heated-tube", 0, unheated=True)
+    at_room = [offset(name, -36) for name in (*WALLS, "T_inlet")]
+    fault = offset("T_wall_8", 0.7)
+    windows = [faulty(*at_room, *each, scans=cold) for each in ([fault], later)]
+    analysis, none = Analysis(scans.pipeline), np.zeros(len(scans.names), bool)
+    for number, row in enumerate(np.vstack([*windows, faulty(fault, scans=scans)])):
+        analysis.waiting.append(Scan(number, number, row, none, {}, False, number % 121 == 0))
+    analysis.catch_up()
+    point = analysis.point_on_demand()
+    assert named_in(point.sections) == (set() if is_forgotten else {"T_wall_8"})
+    assert point.span.unheated == ((0, 120), (121, 241))[is_forgotten:]
+    verdicts = [text.split(": ")[1] for text in analysis.take_news()]
+    assert verdicts == ["check T_wall_8", "they agree" if is_forgotten else "check T_wall_8"]
+
+
 @pytest.mark.parametrize("sensors_are_out", [False, True])
 def test_a_live_run_remembers_what_it_saw_with_no_heat_on(sensors_are_out):
     scans, cold = scans_of("heated-tube"), scans_of("heated-tube", 0, unheated=True)
@@ -346,7 +457,7 @@ def test_a_live_run_remembers_what_it_saw_with_no_heat_on(sensors_are_out):
         analysis.waiting.append(Scan(number, float(number), row, none, {}, False, is_new))
     analysis.catch_up()
     point = analysis.point_on_demand()
-    assert point.span.unheated == (None if sensors_are_out else (0, 120))
+    assert point.span.unheated == (None if sensors_are_out else ((0, 120),))
     expected = set() if sensors_are_out else {"T_wall_8"}
     assert named_in(point.sections) == named_in(analysis.snapshot({}, []).sections) == expected
 
