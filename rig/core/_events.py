@@ -34,6 +34,7 @@ class EventKind(StrEnum):
     CALIBRATION = "calibration"  # a procedure began, took a step or ended
     PICK = "pick"  # a point was picked in a replay
     CHECK = "check"  # a step of the start-up checklist
+    SENSORS = "sensors"  # the sensors were compared with no heat on
     SEEN = "seen"  # the operator has seen the alarms other than trips
     AUTOPILOT = "autopilot"
     HOLD = "hold"  # the autopilot is on target and holds its set-points

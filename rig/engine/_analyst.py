@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ class Outcome(NamedTuple):
 
     points: list[Point]
     reply: Future[str] | None = None
+    news: Sequence[str] = ()
+    """What the checks with no heat on have found."""
 
 
 class Analyst:
@@ -107,4 +109,4 @@ class Analyst:
             self._analysis.waiting.append(scan)
         points = self._analysis.catch_up()
         self._latest_taken = taken
-        return Outcome(points)
+        return Outcome(points, news=self._analysis.take_news())

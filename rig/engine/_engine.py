@@ -353,7 +353,9 @@ class Engine:
 
     def _log_points(self) -> None:
         """Store the points that the analysis has made, and answer whoever asked for one."""
-        for points, reply in self._analyst.outcomes():
+        for points, reply, news in self._analyst.outcomes():
+            for text in news:
+                self._journal.note(EventKind.SENSORS, text)
             texts = [self._log(point) for point in points]
             if reply and texts:
                 reply.set_result(texts[0])
