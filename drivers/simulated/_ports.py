@@ -64,6 +64,9 @@ class LoopbackPort:
         for connection in list(self._connections):
             with suppress(OSError):
                 connection.shutdown(socket.SHUT_RDWR)
+                if sys.platform == "win32":  # a read that waits would take one more request
+                    with self._lock:
+                        socket.close(connection.detach())
 
     def close(self) -> None:
         self._server.shutdown()
