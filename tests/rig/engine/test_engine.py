@@ -49,15 +49,25 @@ def test_a_long_plateau_gives_one_point_that_lies_on_a_full_window(recorded):
     assert np.array_equal(read(recorded, "scans").elapsed, np.arange(1901))
 
 
+def wait_for_points(run, path, count):
+    """Wait in steps of the rig's time, which a slow machine may take minutes to simulate."""
+    for _ in range(40):
+        if len(read(path, "points")) >= count:
+            break
+        later = run.engine.snapshot().elapsed + 100
+        wait_for(lambda later=later: run.engine.snapshot().elapsed > later)
+    wait_for(lambda: len(read(path, "points")) == count)
+
+
 def test_each_new_condition_gives_one_more_point_and_replay_agrees(path):
     rig_file = rig_with()
     with running(path, rig_file, FLAT_OUT) as run:
         heating(run)
         assert command(path, "log_point").text == "Logged point 1, not steady"
-        wait_for(lambda: len(read(path, "points")) == 2)
+        wait_for_points(run, path, 2)
         # Too small a step to upset any channel, but it is another condition.
         assert command(path, "set", output="heater", value=551).text == "Set heater to 551 W"
-        wait_for(lambda: len(read(path, "points")) == 3)
+        wait_for_points(run, path, 3)
         command(path, "set", output="heater", value=551)
         again = run.engine.snapshot().elapsed
         wait_for(lambda: run.engine.snapshot().elapsed > again + 500)
