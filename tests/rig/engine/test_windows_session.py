@@ -10,11 +10,14 @@ import pytest
 
 from rig.engine._windows_session import WM_CLOSE, WM_ENDSESSION, WM_QUERYENDSESSION, answer
 from tests.lab import HEAT, live_lab
-from tests.support import events, running, wait_for
+from tests.support import ON_WINDOWS, ON_WINE, events, running, wait_for
 
 __all__ = ["live_lab"]
 
-needs_windows = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows' messages")
+needs_windows = pytest.mark.skipif(
+    not ON_WINDOWS or (ON_WINE and "DISPLAY" not in os.environ),
+    reason="needs Windows' messages; Wine makes no window without a DISPLAY",
+)
 LOG_OFF = 0x80000000
 
 
